@@ -1,0 +1,46 @@
+/** The base of every error that Caldera throws. */
+export class CalderaError extends Error {
+  /** The status of the response if this error ends a request. Below 500, the client sees the message. */
+  readonly status: number = 500;
+
+  /** Makes an error whose `name` is that of its class. */
+  constructor(message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.name = new.target.name;
+  }
+}
+
+/** A service could not be found or built. */
+export class ContainerError extends CalderaError {}
+
+/** Input broke one or more rules. It ends a request with 422. */
+export class ValidationError extends CalderaError {
+  /** Always 422. */
+  override readonly status = 422;
+  readonly #errors: Record<string, string[]>;
+
+  /** Makes an error from the messages of each field. */
+  constructor(errors: Record<string, string[]>) {
+    const messages = Object.values(errors).flat();
+    const more = messages.length > 1 ? ` (and ${messages.length - 1} more)` : "";
+    super(`${messages[0] ?? "The input is not valid."}${more}`);
+    this.#errors = errors;
+  }
+
+  /** The messages of each field that failed. Nested fields have dotted keys, such as `items.0.qty`. */
+  getErrors(): Record<string, string[]> {
+    return this.#errors;
+  }
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof AggregateError && !thrown.message) return thrown.errors.map(messageOf).join("; ");
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}
+
+/** Passes a missing file as `undefined` and rethrows all else. Use it as `.catch(ignoreMissing)`. */
+export function ignoreMissing(error: unknown): undefined {
+  if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory) return undefined;
+  throw error;
+}

@@ -1,0 +1,5 @@
+/** The media type that a file's name suggests. */
+export async function mediaType(name: string): Promise<string> {
+  const { default: mime } = await import("npm:mime@^4.1.2");
+  return mime.getType(name) ?? "application/octet-stream";
+}

@@ -1,0 +1,22 @@
+/**
+ * What every subsystem stands on: scopes, the container, the base error and the file source.
+ *
+ * @module
+ */
+
+export * from "./container.ts";
+export * from "./crypto.ts";
+export * from "./disk_source.ts";
+export * from "./environment.ts";
+export * from "./errors.ts";
+export * from "./file_source.ts";
+export * from "./json.ts";
+export * from "./manifest_source.ts";
+export * from "./media_type.ts";
+export * from "./password.ts";
+export * from "./reporter.ts";
+export * from "./resource.ts";
+export * from "./scope.ts";
+export * from "./service_key.ts";
+export * from "./standard_schema.ts";
+export * from "./timing.ts";

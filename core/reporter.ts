@@ -1,0 +1,32 @@
+import { Slot } from "./scope.ts";
+
+/** The nine levels of a log message. */
+export type LogLevel = "emergency" | "alert" | "critical" | "error" | "warning" | "notice" | "info" | "debug" | "sql";
+
+/** How the subsystems below `log/` reach the log. */
+export interface Reporter {
+  /** Whether any writer takes this level. */
+  isEnabled(level: LogLevel): boolean;
+  /** Logs the values. It never throws. */
+  log(level: LogLevel, ...values: unknown[]): void;
+}
+
+/** Holds the logger of the application or process. */
+export const reporterSlot: Slot<Reporter> = new Slot();
+
+/** Tells the current logger, or the console where none is set up. */
+export function report(level: LogLevel, ...values: unknown[]): void {
+  const reporter = reporterSlot.get();
+  if (reporter) reporter.log(level, ...values);
+  else console[level === "info" ? "log" : "error"]("%s", ...values);
+}
+
+/** One statement that a request ran. */
+export interface TracedQuery {
+  sql: string;
+  milliseconds: number;
+  failed: boolean;
+}
+
+/** Collects a request's statements for the debug page. */
+export const queryTraceSlot: Slot<TracedQuery[]> = new Slot();

@@ -1,0 +1,19 @@
+/** Something that holds files, sockets or timers until it is closed, by hand or by `await using`. */
+export abstract class Resource implements AsyncDisposable {
+  /** Releases all that this holds. */
+  abstract close(): Promise<void>;
+
+  /** Calls `close()`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** The Deno permissions that a part needs, by kind. An empty list means all of that kind. */
+export type Needs = Partial<Record<"read" | "write" | "net" | "env" | "run" | "sys", string[]>>;
+
+/** A part of an application that can say what it needs, for the `permissions` and `compile` commands. */
+export interface HasNeeds {
+  /** The permissions that this part uses. */
+  needs?(): Needs;
+}
