@@ -1,0 +1,50 @@
+import { withDeadline } from "../../core/mod.ts";
+import { HttpError } from "../errors.ts";
+import { type HttpOptions, limitOf } from "../options.ts";
+
+type SizeLimit = "bodySize" | "multipartSize";
+
+/** The 413 for a size limit. */
+export function tooLarge(options: HttpOptions, name: SizeLimit): HttpError {
+  return new HttpError(413, `The request body is over the limit of ${limitOf(options, name)} bytes (limits.${name}).`);
+}
+
+/** Hands a request's body to `take`, chunk by chunk. Reading stops at the size limit, and after too long a silence. */
+export async function readChunks(
+  request: Request,
+  options: HttpOptions,
+  limit: SizeLimit,
+  take: (chunk: Uint8Array<ArrayBuffer>) => unknown,
+): Promise<void> {
+  let room = limitOf(options, limit);
+  if (Number(request.headers.get("content-length")) > room) throw tooLarge(options, limit);
+  const reader = request.body?.getReader();
+  if (!reader) return;
+  const seconds = limitOf(options, "readTimeout");
+  const silent = () => new HttpError(408, `The request body was silent for ${seconds} s (limits.readTimeout).`);
+  try {
+    while (true) {
+      const { done, value } = await withDeadline(reader.read().catch(brokenOff), seconds, silent);
+      if (done) return;
+      if ((room -= value.length) < 0) throw tooLarge(options, limit);
+      await take(value);
+    }
+  } catch (error) {
+    reader.cancel().catch(() => {});
+    throw error;
+  }
+}
+
+function brokenOff(cause: unknown): never {
+  throw new HttpError(400, "The request body broke off before its end.", { cause });
+}
+
+/** A request's whole body, within `limits.bodySize`. */
+export async function readBytes(request: Request, options: HttpOptions): Promise<Uint8Array<ArrayBuffer>> {
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  await readChunks(request, options, "bodySize", (chunk) => chunks.push(chunk));
+  if (chunks.length === 1) return chunks[0];
+  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
+  chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);
+  return bytes;
+}

@@ -1,0 +1,69 @@
+import { CalderaError } from "../core/mod.ts";
+
+const SPECIAL = /[&<>"']/;
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
+
+/** Markup that is safe to send. {@linkcode html} and {@linkcode raw} make it. */
+export class Html {
+  readonly #content: string | Promise<string>;
+
+  /** Wraps markup as it is, without escaping. */
+  constructor(content: string | Promise<string>) {
+    this.#content = content;
+    // A failure belongs to whoever renders this, which may be later or never.
+    if (typeof content !== "string") content.catch(() => {});
+  }
+
+  /** The markup: a promise only if a value in the template was one. */
+  render(): string | Promise<string> {
+    return this.#content;
+  }
+
+  /** The markup of a template that holds no promise. */
+  toString(): string {
+    if (typeof this.#content === "string") return this.#content;
+    throw new CalderaError("This template holds a promise. Use `await template.render()` to get its text.");
+  }
+
+  /** The markup, for `JSON.stringify`. */
+  toJSON(): string {
+    return this.toString();
+  }
+}
+
+function fill(value: unknown): string | Promise<string> {
+  if (typeof value === "string") {
+    return SPECIAL.test(value) ? value.replace(/[&<>"']/g, (char) => ENTITIES[char]) : value;
+  }
+  if (value === null || value === undefined || value === false) return "";
+  if (value instanceof Html) return value.render();
+  if (typeof value !== "object") return fill(String(value));
+  if (Symbol.iterator in value) return interleave([], Array.from(value as Iterable<unknown>));
+  return "then" in value && typeof value.then === "function" ? Promise.resolve(value).then(fill) : fill(String(value));
+}
+
+function interleave(strings: readonly string[], values: unknown[]): string | Promise<string> {
+  const parts = values.map(fill);
+  const join = (texts: string[]) =>
+    texts.reduce((all, text, i) => all + text + (strings[i + 1] ?? ""), strings[0] ?? "");
+  return parts.every((part) => typeof part === "string") ? join(parts) : Promise.all(parts).then(join);
+}
+
+/**
+ * A template that escapes every value in it. Lists are joined, promises awaited, and `null`, `undefined` and `false`
+ * leave nothing. Put attribute values in quotes.
+ *
+ * ```ts
+ * import { html } from "@caldera/core";
+ *
+ * const list = html`<ul>${["<b>", "c"].map((name) => html`<li>${name}</li>`)}</ul>`;
+ * ```
+ */
+export function html(strings: TemplateStringsArray, ...values: unknown[]): Html {
+  return new Html(interleave(strings, values));
+}
+
+/** Marks text as markup, so that {@linkcode html} does not escape it. Never give it text from a user. */
+export function raw(markup: string): Html {
+  return new Html(String(markup));
+}

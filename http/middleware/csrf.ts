@@ -1,0 +1,74 @@
+import { CalderaError, randomToken, safeEqual, sha256, Slot } from "../../core/mod.ts";
+import { hasFormBody } from "../body/body.ts";
+import type { MiddlewareFunction } from "../chain.ts";
+import type { Context } from "../context.ts";
+import { Cookie } from "../cookie.ts";
+import { HttpError } from "../errors.ts";
+import { type Html, html } from "../html.ts";
+
+/** Options for {@linkcode csrf}. */
+export interface CsrfOptions {
+  /** Other origins whose pages may post here, such as `https://app.example`. They still need the token. */
+  trustedOrigins?: readonly string[];
+  /** Picks requests that need no check, such as those of a webhook. */
+  skip?: (ctx: Context) => boolean;
+}
+
+const FIELD = "_csrf";
+const HEADER = "X-CSRF-Token";
+const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
+const secretSlot = new Slot<() => string>();
+
+/**
+ * Refuses, with 403, a request that could change something unless it comes from this origin and carries the token from
+ * {@linkcode csrfField} or, in `X-CSRF-Token`, from {@linkcode csrfToken}. It keeps a cookie, and needs no session.
+ */
+export function csrf({ trustedOrigins = [], skip }: CsrfOptions = {}): MiddlewareFunction {
+  return async (ctx, next) => {
+    // Over HTTPS, the prefix keeps a neighbouring subdomain from planting a secret that it knows.
+    const name = ctx.url.protocol === "https:" ? "__Host-csrf" : "csrf";
+    secretSlot.set(() => {
+      if (!ctx.cookies.get(name)) ctx.cookies.set(new Cookie(name, randomToken()));
+      return ctx.cookies.get(name)!;
+    });
+    const { method, headers } = ctx.request;
+    if (SAFE_METHODS.has(method) || skip?.(ctx)) return next();
+
+    if (isCrossOrigin(ctx) && !trustedOrigins.includes(headers.get("origin") ?? "")) {
+      throw new HttpError(403, "This request came from another site, so the CSRF check refused it.");
+    }
+    const secret = ctx.cookies.get(name);
+    const token = secret && (headers.get(HEADER) ?? (hasFormBody(ctx.request) && (await ctx.body())[FIELD]));
+    if (!secret || typeof token !== "string" || !safeEqual(token, mask(secret, token.split(".", 1)[0]))) {
+      throw new HttpError(
+        403,
+        `The CSRF token is missing or stale. Reload the form, or send it as ${FIELD} or ${HEADER}.`,
+      );
+    }
+    return next();
+  };
+}
+
+function isCrossOrigin(ctx: Context): boolean {
+  const site = ctx.request.headers.get("sec-fetch-site");
+  if (site !== null) return site !== "same-origin" && site !== "none";
+  const origin = ctx.request.headers.get("origin");
+  return origin !== null && URL.parse(origin)?.host !== ctx.url.host;
+}
+
+// A token differs on every page, so that the size of compressed pages tells nothing of the secret.
+function mask(secret: string, salt: string): string {
+  return `${salt}.${sha256(`${salt}.${secret}`)}`;
+}
+
+/** A token for the current request's client to send back in `X-CSRF-Token`. */
+export function csrfToken(): string {
+  const secret = secretSlot.get();
+  if (!secret) throw new CalderaError("A CSRF token needs the csrf() middleware. Add it with app.with(csrf()).");
+  return mask(secret(), randomToken().slice(0, 12));
+}
+
+/** The hidden input that carries a token in a form. */
+export function csrfField(): Html {
+  return html`<input type="hidden" name="${FIELD}" value="${csrfToken()}">`;
+}

@@ -1,0 +1,49 @@
+import { HttpError } from "./errors.ts";
+
+let lastGoodHost: string | undefined;
+
+/** The path of a request, still encoded, without building a `URL`. A bad `Host` or a bad escape is a 400. */
+export function requestPath(request: Request): string {
+  // Deno pastes Host into the URL unchecked, where a `/` or `?` in it would change the path.
+  const host = request.headers.get("host");
+  if (host !== null && host !== lastGoodHost) {
+    if (/[\s/\\?#@]/.test(host) || !URL.canParse(`http://${host}`)) {
+      throw new HttpError(400, "The Host header is empty or not a host name.");
+    }
+    lastGoodHost = host;
+  }
+  const { url } = request;
+  const start = url.indexOf("/", url.indexOf(":") + 3);
+  let escaped = false;
+  let end = start;
+  for (; end < url.length; end++) {
+    const code = url.charCodeAt(end);
+    if (code === 0x3f /* ? */ || code === 0x23 /* # */) break;
+    if (code === 0x25 /* % */) escaped = true;
+  }
+  const path = url.slice(start, end);
+  if (escaped) checkEscapes(path);
+  return path;
+}
+
+function checkEscapes(path: string): void {
+  try {
+    decodeURIComponent(path);
+  } catch (cause) {
+    throw new HttpError(400, "The path holds a percent escape that is not valid UTF-8.", { cause });
+  }
+  if (path.includes("%00")) throw new HttpError(400, "The path holds a NUL character.");
+}
+
+/** A path's segments, decoded. One trailing slash is ignored. */
+export function splitPath(path: string): string[] {
+  const segments: string[] = [];
+  for (let start = 1; start < path.length;) {
+    let end = path.indexOf("/", start);
+    if (end < 0) end = path.length;
+    const segment = path.slice(start, end);
+    segments.push(segment.includes("%") ? decodeURIComponent(segment) : segment);
+    start = end + 1;
+  }
+  return segments;
+}
