@@ -1,0 +1,35 @@
+import { isPlainObject } from "../core/mod.ts";
+import { Context, HttpError, nestFields } from "../http/mod.ts";
+
+/** The current request's parameters, from its query and its body. Where both have one, the body wins. */
+export class Input {
+  private constructor() {}
+
+  /** All the parameters. */
+  static async all(): Promise<Record<string, unknown>> {
+    const ctx = Context.current();
+    const body = await ctx.body<unknown>();
+    return { ...nestFields(ctx.query, ctx.options), ...isPlainObject(body) ? body : {} };
+  }
+
+  /** One parameter, or `undefined`. */
+  static async get(name: string): Promise<unknown> {
+    const all = await Input.all();
+    return Object.hasOwn(all, name) ? all[name] : undefined;
+  }
+
+  /** One parameter. If it is missing or empty, the request ends with 400. */
+  static async requireParam(name: string): Promise<unknown> {
+    return (await Input.requireParams(name))[name];
+  }
+
+  /** These parameters. If any is missing or empty, the request ends with a 400 that names each such one. */
+  static async requireParams<Name extends string>(...names: Name[]): Promise<Record<Name, unknown>> {
+    const all = await Input.all();
+    const missing = names.filter((name) => !Object.hasOwn(all, name) || (all[name] ?? "") === "");
+    if (missing.length > 0) {
+      throw new HttpError(400, `Missing parameter${missing.length > 1 ? "s" : ""}: ${missing.join(", ")}.`);
+    }
+    return Object.fromEntries(names.map((name) => [name, all[name]])) as Record<Name, unknown>;
+  }
+}

@@ -1,0 +1,17 @@
+/**
+ * Routing: explicit routes and groups, controllers, routes by convention, and URLs.
+ *
+ * @module
+ */
+
+export * from "./controller.ts";
+export { toSlug } from "./convention/controller_table.ts";
+export * from "./convention/convention_routes.ts";
+export * from "./errors.ts";
+export * from "./group.ts";
+export * from "./handler.ts";
+export * from "./input.ts";
+export * from "./params.ts";
+export * from "./route.ts";
+export * from "./router.ts";
+export * from "./url.ts";

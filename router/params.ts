@@ -1,0 +1,13 @@
+/** The `{…}` names in a slug, each with its `?` or `*`. */
+export type SlugNames<Slug extends string> = Slug extends `${string}{${infer Name}}${infer Rest}`
+  ? Name | SlugNames<Rest>
+  : never;
+
+/** The parameters of a slug: `/a/{b}/{c?}` gives `{ b: string; c?: string }`. */
+export type ParamsOf<Slug extends string> = string extends Slug ? Record<string, string>
+  :
+    & {
+      [Name in SlugNames<Slug> as Name extends `${string}?` ? never : Name extends `${infer Bare}*` ? Bare : Name]:
+        string;
+    }
+    & { [Name in SlugNames<Slug> as Name extends `${infer Bare}?` ? Bare : never]?: string };

@@ -1,0 +1,179 @@
+import { Container, type Scope } from "../core/mod.ts";
+import {
+  type Chain,
+  checkHttpOptions,
+  compose,
+  type ConnectionInfo,
+  Context,
+  exchange,
+  type HttpOptions,
+  MethodNotAllowedError,
+  type Middleware,
+  type MiddlewareList,
+  NotFoundError,
+  renderError,
+  requestPath,
+  type Rescue,
+  rethrow,
+  splitPath,
+} from "../http/mod.ts";
+import { buildPath } from "./build_path.ts";
+import { Group } from "./group.ts";
+import type { Route } from "./route.ts";
+import { RouteList } from "./route_list.ts";
+import type { Search } from "./route_tree.ts";
+import { joinSlugs } from "./slug.ts";
+
+/** What an application adds to its router. */
+export interface RouterHost {
+  /** The scope that requests start from. */
+  scope: Scope;
+  /** Middleware outside the router's, which gets errors as responses. */
+  middleware: MiddlewareList;
+  /** Answers a request that no route took, or gives nothing. */
+  fallback(ctx: Context, segments: string[]): Promise<Response | undefined>;
+}
+
+/**
+ * Finds the handler for a request, and builds the URLs of named routes.
+ *
+ * ```ts
+ * import { Router } from "@caldera/core";
+ *
+ * const router = new Router();
+ * router.get("/hello/{name}", (ctx) => ({ hello: ctx.params.name }));
+ * const response = await router.fetch(new Request("http://localhost/hello/world"));
+ * ```
+ */
+export class Router extends Group {
+  /** The container that builds controllers and middleware. */
+  readonly container: Container;
+  readonly #options: HttpOptions;
+  #default: string[] = [];
+  #host: RouterHost | undefined;
+
+  /** Makes a router with no routes. */
+  constructor(container: Container = new Container(), options: HttpOptions = {}) {
+    super(new RouteList());
+    checkHttpOptions(options);
+    this.container = container;
+    this.#options = options;
+  }
+
+  /** Answers a request; errors become responses. It is bound, so `Deno.serve(router.fetch)` works. */
+  readonly fetch = (request: Request, connection?: ConnectionInfo): Response | Promise<Response> =>
+    this.#serve(request, connection, renderError);
+
+  /** Answers a request, and throws its error instead of rendering it: `NotFoundError` and `MethodNotAllowedError` too. */
+  async dispatch(request: Request): Promise<Response> {
+    return await this.#serve(request, undefined, rethrow);
+  }
+
+  /** Makes an empty path go to the route at `slug`. */
+  setDefault(slug: string): this {
+    this.#default = splitPath(joinSlugs(slug));
+    return this;
+  }
+
+  /** Installs the routes under a directory of the site. Paths outside it are not found. */
+  setDirectory(directory: string): this {
+    this.list.directory = splitPath(joinSlugs(directory));
+    return this;
+  }
+
+  /** The path of the directory, such as `/shop`; empty at the root of the site. */
+  getDirectory(): string {
+    return this.list.directory.map((segment) => `/${encodeURIComponent(segment)}`).join("");
+  }
+
+  /** The routes, in the order in which they are tried. */
+  getRoutes(): Route[] {
+    return [...this.list.routes];
+  }
+
+  /** The path of a named route, directory included. Values are encoded, and those left over become the query. */
+  route(name: string, values: Record<string, unknown> = {}): string {
+    const { segments, query } = buildPath(this.list.named(name), values);
+    return ([this.getDirectory(), ...segments].join("/") || "/") + query;
+  }
+
+  /**
+   * Joins an application, or hears that its middleware changed.
+   * @internal
+   */
+  attach(host: RouterHost): void {
+    this.#host = host;
+    this.changed();
+  }
+
+  /**
+   * The segments of a request's path below the directory, or `undefined` if it lies outside.
+   * @internal
+   */
+  segmentsOf(request: Request): string[] | undefined {
+    const segments = splitPath(requestPath(request));
+    for (const expected of this.list.directory) if (segments.shift() !== expected) return undefined;
+    return segments.length === 0 ? this.#default : segments;
+  }
+
+  #serve(request: Request, connection: ConnectionInfo | undefined, rescue: Rescue): Response | Promise<Response> {
+    const result = exchange(
+      new Context(request, this.container, this.#options, connection),
+      this.#route,
+      rescue,
+      this.#host?.scope,
+    );
+    // A server drops the body of a HEAD itself, and so can still tell its length.
+    return connection === undefined && request.method === "HEAD" ? withoutBody(result) : result;
+  }
+
+  readonly #route: Chain = (ctx) => {
+    ctx.params = NO_PARAMS;
+    const { request } = ctx;
+    const segments = this.segmentsOf(request);
+    const found = segments && this.#find(segments, request.method);
+    if (found?.leaf) {
+      ctx.params = found.params;
+      return (found.leaf.chain ??= this.#compose(found.leaf.route, found.leaf.route.action))(ctx);
+    }
+    // A preflight meets the middleware of the route that it asks about, so that cors() works on a group.
+    const asked = request.method === "OPTIONS" && request.headers.get("access-control-request-method");
+    const route = asked && segments && this.#find(segments, asked).leaf?.route;
+    return (route ? this.#compose(route, this.#miss) : this.list.tree.miss ??= this.#compose(undefined, this.#miss))(
+      ctx,
+    );
+  };
+
+  #find(segments: string[], method: string): Search {
+    const { tree } = this.list;
+    if (method !== "HEAD") return tree.find(segments, method);
+    const head = tree.find(segments, (route) => route.methods?.includes("HEAD") === true);
+    return head.leaf ? head : tree.find(segments, "GET");
+  }
+
+  readonly #miss: Chain = async (ctx) => {
+    const segments = this.segmentsOf(ctx.request);
+    if (!segments) throw new NotFoundError();
+    const response = await this.#host?.fallback(ctx, segments);
+    if (response) return response;
+    const allowed = this.list.tree.methodsAt(segments);
+    throw allowed.length > 0 ? new MethodNotAllowedError(allowed) : new NotFoundError();
+  };
+
+  #compose(route: Route | undefined, last: Chain): Chain {
+    const outer = this.#host?.middleware.applyTo([]) ?? [];
+    const levels: MiddlewareList[] = route ? [...route.groups, route] : [this];
+    const all = levels.reduce((list, level) => level.applyTo(list), outer);
+    return compose(all.flatMap((entry) => outer.includes(entry) ? [entry, errorsToResponses] : [entry]), last);
+  }
+}
+
+const NO_PARAMS = Object.freeze({});
+
+const errorsToResponses: Middleware = (ctx, next) => next().catch((error) => renderError(error, ctx));
+
+async function withoutBody(result: Response | Promise<Response>): Promise<Response> {
+  const response = await result;
+  await response.body?.cancel();
+  return new Response(null, response);
+}
