@@ -1,0 +1,68 @@
+import type { Row, Statement } from "./adapter.ts";
+import type { Database } from "./database.ts";
+import { InvalidQueryError } from "./errors.ts";
+import { tokenize, topLevel } from "./sql/tokens.ts";
+
+/** Options for `chunk`. */
+export interface ChunkOptions {
+  /**
+   * The result's column to page by. It must be unique and never `NULL`.
+   * @default {"id"}
+   */
+  key?: string;
+}
+
+/** A query's rows, `size` at a time: paged by key where that keeps the query's meaning, else streamed. */
+export async function* chunkRows(
+  database: Database,
+  query: Statement,
+  size: number,
+  { key }: ChunkOptions = {},
+): AsyncGenerator<Row[]> {
+  if (!Number.isSafeInteger(size) || size < 1) {
+    throw new InvalidQueryError(`A chunk's size is a whole number above 0, not ${size}.`);
+  }
+  const { dialect } = database;
+  // As a subquery, its conditions stay together. The line break ends any comment.
+  const from = `SELECT * FROM (${query.sql}\n) AS chunked`;
+  if (key === undefined) {
+    const isBounded = topLevel(tokenize(query.sql, dialect.syntax)).some((word) => /^(order|limit)$/i.test(word));
+    const sample = isBounded ? undefined : (await database.execute({ ...query, sql: `${from} LIMIT 1` })).rows[0];
+    if (!sample || !("id" in sample)) return yield* regroup(database.stream(query), size);
+    key = "id";
+  }
+
+  const column = `chunked.${dialect.quote(key)}`;
+  for (let last: unknown;;) {
+    const params = last === undefined ? query.params : [...query.params, last];
+    const after = last === undefined ? "" : ` WHERE ${column} > ${dialect.placeholder(params.length)}`;
+    const order = dialect.order(() => column, "ASC", last === undefined ? "FIRST" : undefined);
+    const { rows } = await database.execute({
+      ...query,
+      sql: `${from}${after} ORDER BY ${order} LIMIT ${size + 1}`,
+      params,
+    });
+    const [following] = rows.splice(size);
+    if (rows.length === 0) return;
+    last = rows.at(-1)![key];
+    if (rows[0][key] === null || following && Deno.inspect(following[key]) === Deno.inspect(last)) {
+      throw new InvalidQueryError(
+        `chunk() pages by "${key}", which is NULL or repeats in this query. Pass a unique column as { key }.`,
+      );
+    }
+    yield rows;
+    if (!following) return;
+  }
+}
+
+async function* regroup(batches: AsyncIterable<Row[]>, size: number): AsyncGenerator<Row[]> {
+  let group: Row[] = [];
+  for await (const batch of batches) {
+    for (const row of batch) {
+      if (group.push(row) < size) continue;
+      yield group;
+      group = [];
+    }
+  }
+  if (group.length > 0) yield group;
+}

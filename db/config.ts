@@ -1,0 +1,47 @@
+import type { Adapter } from "./adapter.ts";
+import { Database, type DatabaseOptions } from "./database.ts";
+import { DatabaseError } from "./errors.ts";
+import { MySQLAdapter } from "./mysql/adapter.ts";
+import { PostgresAdapter } from "./postgres/adapter.ts";
+import type { ServerOptions } from "./server_adapter.ts";
+import { SQLiteAdapter, type SQLiteOptions } from "./sqlite/adapter.ts";
+
+/** One connection: settings with a `type`, a URL (`sqlite:`, `mysql:` or `postgres:`), an adapter or a database. */
+export type ConnectionConfig =
+  | ({ type: "sqlite" } & SQLiteOptions & DatabaseOptions)
+  | ({ type: "mysql" | "postgres" } & ServerOptions & DatabaseOptions)
+  | string
+  | URL
+  | Adapter
+  | Database;
+
+/** One connection, or several by name. The first is the default, and a name in place of a connection points to that one. */
+export type DatabaseConfig = ConnectionConfig | Record<string, ConnectionConfig>;
+
+/** The connections of a configuration, by name. A lone one is called `primary`. */
+export function namedConfigs(config: DatabaseConfig): Record<string, ConnectionConfig> {
+  const isOne = typeof config === "string" || config instanceof URL || "dialect" in config ||
+    typeof config.type === "string";
+  return isOne ? { primary: config as ConnectionConfig } : config as Record<string, ConnectionConfig>;
+}
+
+/** The database that a configuration describes. */
+export function toDatabase(config: ConnectionConfig): Database {
+  if (config instanceof Database) return config;
+  if (typeof config === "string" || config instanceof URL) return new Database(adapterForUrl(String(config)));
+  if (config && "dialect" in config) return new Database(config);
+  if (config?.type === "sqlite") return new Database(new SQLiteAdapter(config), config);
+  if (config?.type === "mysql") return new Database(new MySQLAdapter(config), config);
+  if (config?.type === "postgres") return new Database(new PostgresAdapter(config), config);
+  throw new DatabaseError(`A database's type is "sqlite", "mysql" or "postgres", not ${JSON.stringify(config?.type)}.`);
+}
+
+function adapterForUrl(url: string): Adapter {
+  if (/^sqlite:/i.test(url)) return new SQLiteAdapter({ file: url.replace(/^sqlite:(\/\/)?/i, "") });
+  if (/^file:/i.test(url)) {
+    return new SQLiteAdapter({ file: url.startsWith("file://") ? url : url.slice("file:".length) });
+  }
+  if (/^(mysql|mariadb):/i.test(url)) return new MySQLAdapter({ url });
+  if (/^postgres(ql)?:/i.test(url)) return new PostgresAdapter({ url });
+  throw new DatabaseError("A database URL starts with sqlite:, mysql: or postgres:, as in sqlite:storage/app.db.");
+}

@@ -1,0 +1,276 @@
+import { type HasNeeds, type Needs, queryTraceSlot, report, reporterSlot, Resource, Scope, Slot } from "../core/mod.ts";
+import type { Adapter, Connection, QueryResult, Row, Statement } from "./adapter.ts";
+import { type ChunkOptions, chunkRows } from "./chunk.ts";
+import type { Dialect } from "./dialect.ts";
+import { InvalidQueryError, TransactionError } from "./errors.ts";
+import { bind, type Parameters } from "./sql/parameters.ts";
+import { Transaction } from "./transaction.ts";
+import { toValue } from "./values.ts";
+
+/** Options for a {@linkcode Database}. */
+export interface DatabaseOptions {
+  /**
+   * Adds bound values to the lines at level `sql`. They often hold personal data.
+   * @default {false}
+   */
+  logValues?: boolean;
+}
+
+const MAX_TRACED = 1000;
+const TRANSACTION_CONTROL = /^\s*(begin(?!\s+not\s+atomic)|start\s+transaction|commit|end|rollback(?!\s+to))\b/i;
+// By adapter, so that two Database objects on one adapter see the same transaction.
+const slots = new WeakMap<Adapter, { transaction: Slot<Transaction>; insertId: Slot<number | bigint> }>();
+
+/**
+ * Runs SQL through an adapter. `?` and `:name` parameters work on every engine, and `??` is a literal `?`.
+ *
+ * ```ts
+ * import { Database, SQLiteAdapter } from "@caldera/core";
+ *
+ * await using database = new Database(new SQLiteAdapter({ file: ":memory:" }));
+ * await database.scalar("SELECT :a + :b", { a: 1, b: 2 }); // 3
+ * ```
+ */
+export class Database extends Resource implements HasNeeds {
+  /** The adapter. */
+  readonly adapter: Adapter;
+  /** The engine's SQL. Its `name` tells which engine this is. */
+  readonly dialect: Dialect;
+  readonly #transaction: Slot<Transaction>;
+  readonly #insertId: Slot<number | bigint>;
+  readonly #logValues: boolean;
+
+  /** Makes a database, which connects at its first query. */
+  constructor(adapter: Adapter, { logValues = false }: DatabaseOptions = {}) {
+    super();
+    this.adapter = adapter;
+    this.dialect = adapter.dialect;
+    this.#logValues = logValues;
+    if (!slots.has(adapter)) slots.set(adapter, { transaction: new Slot(), insertId: new Slot() });
+    ({ transaction: this.#transaction, insertId: this.#insertId } = slots.get(adapter)!);
+  }
+
+  /** Whether the engine answers now. It connects if need be. */
+  isConnected(): Promise<boolean> {
+    return this.query("SELECT 1").then(() => true, () => false);
+  }
+
+  /** Runs one statement. `map` turns each row into what you want back. */
+  async query<T = Row>(sql: string, params: Parameters = [], map?: (row: Row) => T): Promise<QueryResult<T>> {
+    if (TRANSACTION_CONTROL.test(sql)) {
+      throw new InvalidQueryError(
+        "Connections are shared, so use transaction(), or begin(), commit() and rollback(), in place of this SQL.",
+      );
+    }
+    const { rows, rowCount } = await this.execute(this.#bind(sql, params));
+    return { rows: map ? rows.map((row) => map(row)) : rows as T[], rowCount };
+  }
+
+  /** A query's rows. */
+  async select<T = Row>(sql: string, params?: Parameters): Promise<T[]> {
+    return (await this.query<T>(sql, params)).rows;
+  }
+
+  /** A query's first row, or `null`. */
+  async first<T = Row>(sql: string, params?: Parameters): Promise<T | null> {
+    return (await this.query<T>(sql, params)).rows[0] ?? null;
+  }
+
+  /** The first value of a query's first row, or `null`. */
+  async scalar<T = unknown>(sql: string, params?: Parameters): Promise<T | null> {
+    return Object.values(await this.first(sql, params) ?? {})[0] as T ?? null;
+  }
+
+  /**
+   * Hands a query's rows to `take`, `size` at a time, until it returns `false`. It pages by key, so `take` may change
+   * the rows. A query with its own `ORDER BY`, or with no `id` column and no `key`, is streamed instead.
+   */
+  async chunk<T = Row>(
+    size: number,
+    sql: string,
+    params: Parameters,
+    take: (rows: T[]) => unknown,
+    options?: ChunkOptions,
+  ): Promise<void> {
+    for await (const rows of chunkRows(this, this.#bind(sql, params), size, options)) {
+      if (await take(rows as T[]) === false) return;
+    }
+  }
+
+  /** The auto-increment ID of the last row that this request or script inserted, or `null`. */
+  lastInsertId(): number | bigint | null {
+    return this.#insertId.local() ?? null;
+  }
+
+  /** Runs a statement that is in the engine's own form already, as a builder's `toSQL()` gives it. */
+  async execute(statement: Statement): Promise<QueryResult> {
+    const scope = Scope.current();
+    const transaction = this.#open(scope);
+    const encoded = this.#encode(statement);
+    let result: QueryResult | Promise<QueryResult>;
+    if (transaction) result = await transaction.use((connection) => this.#run(connection, encoded));
+    else {
+      let connection = this.adapter.acquire();
+      if (connection instanceof Promise) connection = await connection;
+      try {
+        result = this.#run(connection, encoded);
+        if (result instanceof Promise) result = await result;
+      } finally {
+        connection.release();
+      }
+    }
+    if (result.insertId !== undefined) this.#insertId.set(result.insertId, scope.unit);
+    return result;
+  }
+
+  /** Streams a statement's rows from the engine, in batches. Leaving the loop early frees its connection. */
+  async *stream(statement: Statement): AsyncGenerator<Row[]> {
+    const transaction = this.#open();
+    const encoded = this.#encode(statement);
+    this.#observer(encoded)?.(false);
+    if (!transaction) {
+      const connection = await this.adapter.acquire("stream");
+      try {
+        return yield* connection.stream(encoded, false);
+      } finally {
+        connection.release();
+      }
+    }
+    let batches: AsyncGenerator<Row[]> | undefined;
+    try {
+      while (true) {
+        const next = await transaction.use((connection) =>
+          (batches ??= connection.stream(encoded, transaction.depth > 0)).next()
+        );
+        if (next.done) return;
+        yield next.value;
+      }
+    } finally {
+      await transaction.use(() => batches?.return(undefined)).catch(() => {});
+    }
+  }
+
+  /**
+   * Runs `work` in a transaction, and returns its result. A throw rolls it back. Every query made inside joins it,
+   * through any facade or model; inside another transaction it is a savepoint.
+   */
+  transaction<T>(work: (database: this) => T | Promise<T>): Promise<T> {
+    return this.#within("automatic", work);
+  }
+
+  /** Runs `work` with all its queries on one connection, as temporary tables and session locks need. */
+  async withConnection<T>(work: (database: this) => T | Promise<T>): Promise<T> {
+    return await (this.#open() ? work(this) : this.#within("hold", work));
+  }
+
+  /** Opens a transaction for the rest of this request or script. One left open when its request ends is rolled back. */
+  async begin(): Promise<void> {
+    const scope = Scope.current();
+    const transaction = this.#transaction.set(new Transaction(this.adapter, this.#run, this.#open(), "manual"), scope);
+    if (scope.unit !== Scope.process) {
+      scope.unit.defer(() => {
+        if (!transaction.isOpen) return;
+        report(
+          "error",
+          "A transaction was left open, and has been rolled back. End each begin() with commit() or rollback().",
+        );
+        return transaction.rollback();
+      });
+    }
+    await transaction.start();
+  }
+
+  /** Commits the transaction that {@linkcode Database.begin} opened. */
+  async commit(): Promise<void> {
+    const transaction = this.#open();
+    if (!transaction?.isManual) {
+      throw new TransactionError("commit() has no begin() to end. transaction() commits by itself.");
+    }
+    await transaction.commit();
+  }
+
+  /** Rolls back the transaction that {@linkcode Database.begin} opened. With none open, as after a failed commit, it does nothing. */
+  async rollback(): Promise<void> {
+    const latest = this.#transaction.local();
+    if (latest?.isManual && !latest.isOpen && !this.#open()?.isManual || !this.inTransaction()) return;
+    if (!this.#open()!.isManual) {
+      throw new TransactionError("rollback() has no begin() to end. To roll transaction() back, throw.");
+    }
+    await this.#open()!.rollback();
+  }
+
+  /** Whether the running code is inside a transaction. */
+  inTransaction(): boolean {
+    return (this.#open()?.depth ?? 0) > 0;
+  }
+
+  /** Closes the adapter's connections. */
+  close(): Promise<void> {
+    return this.adapter.close();
+  }
+
+  /** The permissions that the adapter uses. */
+  needs(): Needs {
+    return this.adapter.needs?.() ?? {};
+  }
+
+  #open(scope?: Scope): Transaction | undefined {
+    let transaction = this.#transaction.local(scope);
+    while (transaction && !transaction.isOpen) transaction = transaction.parent;
+    return transaction;
+  }
+
+  async #within<T>(kind: "hold" | "automatic", work: (database: this) => T | Promise<T>): Promise<T> {
+    const scope = Scope.current().nest();
+    const transaction = this.#transaction.set(new Transaction(this.adapter, this.#run, this.#open(), kind), scope);
+    await transaction.start();
+    let result: T;
+    try {
+      result = await scope.run(() => work(this));
+    } catch (error) {
+      await transaction.rollback();
+      throw error;
+    }
+    await transaction.commit();
+    return result;
+  }
+
+  #bind(sql: string, given: Parameters): Statement {
+    const params: unknown[] = [];
+    return { sql: bind(sql, given, this.dialect, params), params };
+  }
+
+  #encode({ sql, params, types }: Statement): Statement {
+    if (params.length > this.dialect.maxParameters) {
+      throw new InvalidQueryError(
+        `The statement has ${params.length} parameters, and ${this.dialect.name} takes ${this.dialect.maxParameters}. Split it.`,
+      );
+    }
+    return { sql, params: params.map((value, index) => this.dialect.encode(toValue(value, index))), types };
+  }
+
+  readonly #run = (connection: Connection, statement: Statement): QueryResult | Promise<QueryResult> => {
+    const observe = this.#observer(statement);
+    if (!observe) return connection.execute(statement);
+    const running = Promise.try(() => connection.execute(statement));
+    running.then(() => observe(false), () => observe(true));
+    return running;
+  };
+
+  #observer({ sql, params }: Statement): ((failed: boolean) => void) | undefined {
+    const scope = Scope.current();
+    const trace = queryTraceSlot.get(scope);
+    const reporter = reporterSlot.get(scope);
+    if (!trace && !reporter?.isEnabled("sql")) return undefined;
+    const started = performance.now();
+    return (failed) => {
+      const milliseconds = performance.now() - started;
+      if (trace && trace.length < MAX_TRACED) trace.push({ sql, milliseconds, failed });
+      reporter?.log(
+        "sql",
+        `${sql} [${milliseconds.toFixed(2)} ms${failed ? ", failed" : ""}]`,
+        ...this.#logValues ? [params] : [],
+      );
+    };
+  }
+}

@@ -1,0 +1,117 @@
+import { toJson } from "../core/mod.ts";
+import type { QueryResult, Row } from "./adapter.ts";
+import type { ConnectionConfig } from "./config.ts";
+import { Connections } from "./connections.ts";
+import type { Database } from "./database.ts";
+import { Delete } from "./query/delete.ts";
+import { Expression } from "./query/expression.ts";
+import { Insert, type Values } from "./query/insert.ts";
+import { ResultSet } from "./query/result_set.ts";
+import { Select } from "./query/select.ts";
+import { Update } from "./query/update.ts";
+import type { Parameters } from "./sql/parameters.ts";
+
+/**
+ * The databases of the current application, or of the process in a plain script, and the builders on them.
+ *
+ * ```ts
+ * import { Db, SQLiteAdapter } from "@caldera/core";
+ *
+ * Db.addAdapter("primary", new SQLiteAdapter({ file: ":memory:" }));
+ * await Db.query("CREATE TABLE note (text TEXT)");
+ * await Db.insert("note", { text: "Hello" }).exec();
+ * await Db.select<{ text: string }>("note").fetchAll();
+ * await Db.removeAdapters();
+ * ```
+ */
+export class Db {
+  private constructor() {}
+
+  /** Adds a database under a name. The first one added is the default. */
+  static addAdapter(name: string, adapter: ConnectionConfig): Database {
+    return Connections.current().add(name, adapter);
+  }
+
+  /** The database with this name, or the default one. */
+  static getAdapter(name?: string): Database {
+    return Connections.current().get(name);
+  }
+
+  /** Whether a database has this name. */
+  static hasAdapter(name: string): boolean {
+    return Connections.current().has(name);
+  }
+
+  /** Removes a database, and closes it unless another name points to it. */
+  static removeAdapter(name: string): Promise<void> {
+    return Connections.current().remove(name);
+  }
+
+  /** Closes and removes every database. */
+  static removeAdapters(): Promise<void> {
+    return Connections.current().removeAll();
+  }
+
+  /** Runs one statement on the default database. */
+  static async query<T = Row>(sql: string, params?: Parameters, map?: (row: Row) => T): Promise<QueryResult<T>> {
+    return await Db.getAdapter().query(sql, params, map);
+  }
+
+  /** Runs `work` in a transaction on the default database. */
+  static async transaction<T>(work: (database: Database) => T | Promise<T>): Promise<T> {
+    return await Db.getAdapter().transaction(work);
+  }
+
+  /** Opens a transaction on the default database. */
+  static async beginTransaction(): Promise<void> {
+    await Db.getAdapter().begin();
+  }
+
+  /** Commits what {@linkcode Db.beginTransaction} opened. */
+  static async commit(): Promise<void> {
+    await Db.getAdapter().commit();
+  }
+
+  /** Rolls back what {@linkcode Db.beginTransaction} opened. */
+  static async rollBack(): Promise<void> {
+    await Db.getAdapter().rollback();
+  }
+
+  /** Starts a `SELECT`, whose rows have the type `T`. */
+  static select<T extends object = Row>(table?: string | Select<object>, alias?: string | null): Select<T> {
+    return new Select<T>(table, alias);
+  }
+
+  /** Starts a `SELECT` for a paged, searchable list. */
+  static resultSet<T extends object = Row>(table?: string, alias?: string | null): ResultSet<T> {
+    return new ResultSet<T>(table, alias);
+  }
+
+  /** Starts an `INSERT` of one row or many. */
+  static insert<T extends object = Row>(
+    table: string,
+    rows?: Values<NoInfer<T>> | readonly Values<NoInfer<T>>[],
+  ): Insert<T> {
+    return new Insert<T>(table, rows);
+  }
+
+  /** Starts an `UPDATE`. */
+  static update<T extends object = Row>(table: string, values?: Values<NoInfer<T>>): Update<T> {
+    return new Update<T>(table, values);
+  }
+
+  /** Starts a `DELETE`. */
+  static delete(table: string): Delete {
+    return new Delete(table);
+  }
+
+  /** SQL that a builder uses as it is. Put values in `params`, never in the text. */
+  static expr(sql: string, params?: Parameters): Expression {
+    return new Expression(sql, params);
+  }
+
+  /** A value for a JSON column. Lists and objects need no help, but a string, number or boolean does. */
+  static json(value: unknown): string {
+    return toJson(value);
+  }
+}

@@ -1,0 +1,113 @@
+import type { Database } from "./database.ts";
+import { UnsupportedFeatureError } from "./errors.ts";
+import type { SchemaEditor } from "./schema/editor.ts";
+import type { Syntax } from "./sql/tokens.ts";
+import { formatDate, type Value } from "./values.ts";
+
+/** A column that a builder names, with the tables that it may belong to. */
+export interface ColumnReference {
+  /** The candidates. */
+  tables: readonly string[];
+  /** The column's name. */
+  column: string;
+}
+
+/** A lock on the rows that a query reads. */
+export interface RowLock {
+  /** Whether others may still read them with a shared lock. */
+  isShared: boolean;
+  /** What to do at a row that is locked already, if not to wait. */
+  onLocked?: "NOWAIT" | "SKIP LOCKED";
+}
+
+/** How an engine spells SQL. The methods here are the standard; each engine overrides where it differs. */
+export abstract class Dialect {
+  /** The engine. */
+  abstract readonly name: "sqlite" | "mysql" | "postgres";
+  /** Its strings, quotes and comments. */
+  abstract readonly syntax: Syntax;
+  /** The most parameters in one statement. */
+  readonly maxParameters: number = 65_535;
+  /** What opens a transaction. */
+  readonly begin: string = "BEGIN";
+  /** What follows a table's name to insert a row of defaults. */
+  readonly defaultValues: string = "DEFAULT VALUES";
+  /** Whether `INSERT` can give its rows back. */
+  readonly hasReturning: boolean = true;
+
+  /** Loads the code that reads and changes tables. */
+  abstract editor(database: Database): Promise<SchemaEditor>;
+
+  /** Matches text against a pattern, whatever its case, with `\` as the escape. */
+  abstract like(left: string, right: string, pattern: unknown): string;
+
+  /** A name, quoted. */
+  quote(name: string): string {
+    return `"${name.replaceAll('"', '""')}"`;
+  }
+
+  /** The placeholder for the value at a position, counted from 1. */
+  placeholder(_position: number): string {
+    return "?";
+  }
+
+  /** A checked value, as the driver must get it. */
+  encode(value: Value): unknown {
+    return value instanceof Date ? formatDate(value) : value;
+  }
+
+  /** A value that a builder compares with a column. */
+  comparand(value: unknown, _column: ColumnReference): unknown {
+    return value;
+  }
+
+  /** What must wrap a column, and what it is compared with, for them to compare rightly. */
+  comparator(_column: ColumnReference): ((sql: string) => string) | undefined {
+    return undefined;
+  }
+
+  /** The declared type of a column, where results of `MIN`, `MAX` and `SUM` do not carry it. */
+  declaredType(_column: ColumnReference): string | undefined {
+    return undefined;
+  }
+
+  /** A call of one of the functions that builders accept. */
+  call(name: string, argument: string, _column: ColumnReference): string {
+    return name === "AVG" ? `CAST(AVG(${argument}) AS DOUBLE PRECISION)` : `${name}(${argument})`;
+  }
+
+  /** A column plus an amount. */
+  add(sql: string, amount: string, _column: ColumnReference): string {
+    return `${sql} + ${amount}`;
+  }
+
+  /** The keywords of a join. */
+  join(kind: string): string {
+    return `${kind} JOIN`;
+  }
+
+  /** A condition with one of PostgreSQL's JSON operators. */
+  jsonCondition(_left: string, operator: string, _right: string[]): string {
+    throw new UnsupportedFeatureError(
+      `The JSON operator ${operator} needs PostgreSQL. On ${this.name}, use whereRaw().`,
+    );
+  }
+
+  /** One term of `ORDER BY`. */
+  order(render: () => string, direction: string, nulls?: string): string {
+    return `${render()} ${direction}${nulls ? ` NULLS ${nulls}` : ""}`;
+  }
+
+  /** The clause that locks rows, with a space in front. */
+  lock({ isShared, onLocked }: RowLock): string {
+    return ` FOR ${isShared ? "SHARE" : "UPDATE"}${onLocked ? ` ${onLocked}` : ""}`;
+  }
+
+  /** The clause that updates these quoted columns when a row repeats the quoted key. */
+  upsert(key: string[], columns: string[]): string {
+    const action = columns.length === 0
+      ? "NOTHING"
+      : `UPDATE SET ${columns.map((name) => `${name} = excluded.${name}`).join(", ")}`;
+    return `ON CONFLICT (${key.join(", ")}) DO ${action}`;
+  }
+}

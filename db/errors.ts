@@ -1,0 +1,70 @@
+import { CalderaError } from "../core/mod.ts";
+
+/** The base of all database errors. */
+export class DatabaseError extends CalderaError {}
+
+/** The database cannot be reached, was lost, or had no connection free in time. It ends a request with 503. */
+export class ConnectionError extends DatabaseError {
+  /** Always 503. */
+  override readonly status = 503;
+}
+
+/** A query was refused before it reached the engine: a bad name, operator or value. */
+export class InvalidQueryError extends DatabaseError {}
+
+/** This engine lacks what was asked of it. */
+export class UnsupportedFeatureError extends DatabaseError {}
+
+/** A transaction was misused, or did not commit. */
+export class TransactionError extends DatabaseError {}
+
+/** The engine refused a statement. */
+export class QueryError extends DatabaseError {
+  /** The statement, without its values. */
+  readonly sql: string;
+  /** The engine's own code for the cause, where its driver gives one. */
+  readonly code: string | undefined;
+
+  /** Wraps a driver's error. */
+  constructor(message: string, sql: string, code?: string, options?: ErrorOptions) {
+    super(message, options);
+    this.sql = sql;
+    this.code = code;
+  }
+}
+
+/** A value does not fit its column's type. */
+export class InvalidValueError extends QueryError {}
+
+/** The engine gave up a transaction because of another one. Running it again may work. */
+export class DeadlockError extends QueryError {}
+
+/** A row broke a constraint. */
+export class ConstraintViolationError extends QueryError {}
+
+/** A row would repeat a unique or primary key. */
+export class UniqueViolationError extends ConstraintViolationError {}
+
+/** A row would refer to one that does not exist. */
+export class ForeignKeyViolationError extends ConstraintViolationError {}
+
+/** A column that needs a value got none. */
+export class NotNullViolationError extends ConstraintViolationError {}
+
+/** A value failed a check, or is not one of an enum's options. */
+export class CheckViolationError extends ConstraintViolationError {}
+
+/** No row has the key that was asked for. It ends a request with 404. */
+export class ModelNotFoundError extends DatabaseError {
+  /** Always 404. */
+  override readonly status = 404;
+}
+
+/** A table is described wrongly, or cannot be changed that way. */
+export class SchemaError extends DatabaseError {}
+
+/** A migration is misnamed, missing or failed. */
+export class MigrationError extends DatabaseError {}
+
+/** A seeder is missing or failed, or a file cannot be imported. */
+export class SeedError extends DatabaseError {}

@@ -1,0 +1,228 @@
+import {
+  type FileSource,
+  importDefault,
+  messageOf,
+  queryTraceSlot,
+  Scope,
+  toSource,
+  type TracedQuery,
+} from "../../core/mod.ts";
+import { resolveDatabase } from "../connections.ts";
+import type { Database } from "../database.ts";
+import { MigrationError } from "../errors.ts";
+import { Delete } from "../query/delete.ts";
+import { Insert } from "../query/insert.ts";
+import { Select } from "../query/select.ts";
+import { Schema } from "../schema/schema.ts";
+import { isSchemaVerb, verbOf } from "../sql/tokens.ts";
+import type { AbstractMigration } from "./abstract_migration.ts";
+import { findMigrations, type MigrationFile } from "./migration_files.ts";
+
+/** A migration or seeder that has just run. */
+export interface Step {
+  /** Its file's stem. */
+  name: string;
+  /** What was done with it. */
+  action: "migrated" | "rolled back" | "seeded";
+  /** How long that took. */
+  milliseconds: number;
+}
+
+/** Options for `Migrations` and `Seeds`. */
+export interface StepOptions {
+  /** Hears of each step as it ends. */
+  onStep?: (step: Step) => void;
+}
+
+/** Options for {@linkcode Migrations.migrate}. */
+export interface MigrateOptions {
+  /**
+   * With `false`, a pending migration that is older than the newest applied one is an error, and nothing runs.
+   * @default {true}
+   */
+  force?: boolean;
+  /**
+   * Only tells which migrations would run.
+   * @default {false}
+   */
+  dryRun?: boolean;
+}
+
+/** Which migrations have run, as file stems, oldest first. */
+export interface MigrationStatus {
+  /** Those that have. */
+  applied: string[];
+  /** Those that have not. */
+  pending: string[];
+}
+
+const TABLE = "caldera_migrations";
+
+/** Applies and undoes migrations: each atomically where the engine allows, and one process at a time. */
+export class Migrations {
+  readonly #database: Database;
+  readonly #sources: FileSource[] = [];
+  readonly #onStep: StepOptions["onStep"];
+
+  /** Works on this database, the one with this name, or the default one. */
+  constructor(database?: Database | string, { onStep }: StepOptions = {}) {
+    this.#database = resolveDatabase(database);
+    this.#onStep = onStep;
+  }
+
+  /** Adds a folder of migrations, with its subfolders. All folders are ordered together. */
+  path(directory: string | URL | FileSource): this {
+    this.#sources.push(toSource(directory));
+    return this;
+  }
+
+  /** Creates the table that records migrations, if need be. The other methods do so too. */
+  setup(): Promise<void> {
+    return this.#exclusively(() => Promise.resolve());
+  }
+
+  /** Which migrations have run, and which have not. It changes nothing. */
+  async status(): Promise<MigrationStatus> {
+    const files = await findMigrations(this.#sources);
+    const applied = new Set((await this.#records()).map(({ name }) => name));
+    return { applied: [...applied].sort(), pending: [...files.keys()].filter((name) => !applied.has(name)) };
+  }
+
+  /** Runs the pending migrations as one batch, and returns their names. It stops at the first that fails. */
+  migrate({ force = true, dryRun = false }: MigrateOptions = {}): Promise<string[]> {
+    const plan = async () => {
+      const { applied, pending } = await this.status();
+      if (!force && pending[0] < applied.at(-1)!) {
+        throw new MigrationError(
+          `${pending[0]} is older than ${
+            applied.at(-1)
+          }, which is applied. Check that their order does not matter, then use --force.`,
+        );
+      }
+      return pending;
+    };
+    return dryRun ? plan() : this.#exclusively(async () => await this.#apply(await plan()));
+  }
+
+  /** Undoes the last so many batches, newest first, or with -1 all. It returns the names undone. */
+  rollback(batches = 1): Promise<string[]> {
+    return this.#exclusively(() => this.#undo(batches));
+  }
+
+  /** Undoes every migration, then runs them all again. It returns the names run. */
+  reset(): Promise<string[]> {
+    return this.#exclusively(async () => {
+      await this.#undo(-1);
+      return await this.#apply((await this.status()).pending);
+    });
+  }
+
+  async #exclusively<T>(work: () => Promise<T>): Promise<T> {
+    return await (await this.#database.dialect.editor(this.#database)).exclusively(async () => {
+      await new Schema(this.#database).createIfNotExists(TABLE, (table) => {
+        table.string("name", 255);
+        table.integer("batch");
+        table.datetime("applied_at");
+        table.primary(`${TABLE}_pk`, "name");
+      });
+      return await work();
+    });
+  }
+
+  /** The applied migrations, last applied first. */
+  async #records(): Promise<{ name: string; batch: number }[]> {
+    if (!await new Schema(this.#database).hasTable(TABLE)) return [];
+    return await new Select<{ name: string; batch: number }>(TABLE).orderBy("batch", "desc").orderBy("name", "desc")
+      .setAdapter(this.#database).fetchAll();
+  }
+
+  async #apply(names: string[]): Promise<string[]> {
+    const batch = ((await this.#records())[0]?.batch ?? 0) + 1;
+    await this.#runAll(
+      names,
+      "up",
+      (name) => new Insert(TABLE, { name, batch, applied_at: new Date() }).setAdapter(this.#database).exec(),
+    );
+    return names;
+  }
+
+  async #undo(count: number): Promise<string[]> {
+    if (!Number.isSafeInteger(count) || count < -1) {
+      throw new MigrationError(`Roll back a number of batches, or -1 for all, not ${count}.`);
+    }
+    const records = await this.#records();
+    const batches = [...new Set(records.map(({ batch }) => batch))].slice(0, count === -1 ? undefined : count);
+    const names = records.filter(({ batch }) => batches.includes(batch)).map(({ name }) => name);
+    await this.#runAll(
+      names,
+      "down",
+      (name) => new Delete(TABLE).where("name", name).setAdapter(this.#database).exec(),
+    );
+    return names;
+  }
+
+  async #runAll(names: string[], direction: "up" | "down", record: (name: string) => Promise<unknown>): Promise<void> {
+    const files = await findMigrations(this.#sources);
+    // All are loaded first, so that a broken or missing file stops the run before it has changed anything.
+    const migrations: AbstractMigration[] = [];
+    for (const name of names) migrations.push(await this.#load(name, files.get(name), direction));
+
+    const editor = await this.#database.dialect.editor(this.#database);
+    for (const [index, name] of names.entries()) {
+      const started = performance.now();
+      const scope = Scope.current().nest();
+      const trace = queryTraceSlot.set<TracedQuery[]>([], scope);
+      try {
+        await scope.run(() =>
+          editor.atomically(async () => {
+            if (await migrations[index][direction]() === false) {
+              throw new MigrationError(`${direction}() returned false`);
+            }
+            await record(name);
+          })
+        );
+      } catch (cause) {
+        const outcome = editor.isTransactional ? NOTHING_LEFT : this.#describeLeftovers(trace);
+        throw new MigrationError(
+          `${name} failed${direction === "down" ? " to roll back" : ""}: ${messageOf(cause)}\n${outcome}`,
+          { cause },
+        );
+      }
+      this.#onStep?.({
+        name,
+        action: direction === "up" ? "migrated" : "rolled back",
+        milliseconds: performance.now() - started,
+      });
+    }
+  }
+
+  async #load(name: string, file: MigrationFile | undefined, direction: "up" | "down"): Promise<AbstractMigration> {
+    if (!file) {
+      throw new MigrationError(`${name} is recorded as applied, but its file is missing. Restore it, then roll back.`);
+    }
+    try {
+      const migration =
+        new (await importDefault<new (database: Database) => AbstractMigration>(file.source, file.path, "its class"))(
+          this.#database,
+        );
+      if (typeof migration[direction] !== "function") throw new MigrationError(`it has no ${direction}() method.`);
+      return migration;
+    } catch (cause) {
+      throw new MigrationError(`${name} cannot be loaded: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  // Even a change of a table that fails commits all that came before it.
+  #describeLeftovers(trace: TracedQuery[]): string {
+    const verb = ({ sql }: TracedQuery) => verbOf(sql, this.#database.dialect.syntax);
+    const committed = trace.slice(0, trace.findLastIndex((query) => isSchemaVerb(verb(query))) + 1)
+      .filter((query) =>
+        !query.failed && (isSchemaVerb(verb(query)) || /^(INSERT|REPLACE|UPDATE|DELETE)$/.test(verb(query)))
+      );
+    if (committed.length === 0) return NOTHING_LEFT;
+    return `MySQL commits each change to a table at once, so these were left applied. Undo them by hand, then try again:\n` +
+      committed.map(({ sql }) => `  ${sql.slice(0, 200)}`).join("\n");
+  }
+}
+
+const NOTHING_LEFT = "None of its changes were kept.";

@@ -1,0 +1,47 @@
+/**
+ * Databases: adapters, raw queries, builders, models, schema, migrations and seeds, the same on SQLite, MySQL and PostgreSQL.
+ *
+ * @module
+ */
+
+export * from "./adapter.ts";
+export * from "./chunk.ts";
+export * from "./config.ts";
+export * from "./connections.ts";
+export * from "./database.ts";
+export * from "./db.ts";
+export * from "./dialect.ts";
+export * from "./errors.ts";
+export * from "./migration/abstract_migration.ts";
+export * from "./migration/migrations.ts";
+export * from "./model/base_model.ts";
+export * from "./model/model.ts";
+export * from "./model/model_class.ts";
+export * from "./model/model_select.ts";
+export * from "./model/relation.ts";
+export * from "./mysql/adapter.ts";
+export * from "./postgres/adapter.ts";
+export * from "./query/builder.ts";
+export * from "./query/conditions.ts";
+export * from "./query/delete.ts";
+export * from "./query/expression.ts";
+export * from "./query/insert.ts";
+export * from "./query/joins.ts";
+export * from "./query/query.ts";
+export * from "./query/result_set.ts";
+export * from "./query/select.ts";
+export * from "./query/update.ts";
+export * from "./query/where.ts";
+export * from "./schema/column.ts";
+export type * from "./schema/editor.ts";
+export * from "./schema/key.ts";
+export * from "./schema/schema.ts";
+export * from "./schema/table.ts";
+export * from "./seed/abstract_seeder.ts";
+export type * from "./seed/import_options.ts";
+export * from "./seed/seeds.ts";
+export * from "./server_adapter.ts";
+export type * from "./sql/parameters.ts";
+export * from "./sqlite/adapter.ts";
+export type * from "./sqlite/ffi_driver.ts";
+export type * from "./values.ts";

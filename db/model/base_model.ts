@@ -1,0 +1,346 @@
+import { isPlainObject, toJson } from "../../core/mod.ts";
+import type { Row } from "../adapter.ts";
+import { resolveDatabase } from "../connections.ts";
+import type { Database } from "../database.ts";
+import { InvalidQueryError, ModelNotFoundError } from "../errors.ts";
+import { Delete } from "../query/delete.ts";
+import { Expression } from "../query/expression.ts";
+import { Insert, type Values } from "../query/insert.ts";
+import { Query } from "../query/query.ts";
+import { Update } from "../query/update.ts";
+import {
+  keyColumnsOf,
+  type ModelClass,
+  type ModelCondition,
+  type RowOf,
+  snakeCase,
+  tableOf,
+  toGroup,
+} from "./model_class.ts";
+import { type FetchOptions, findAll, findOne, ModelSelect } from "./model_select.ts";
+import { insertRow } from "./insert_row.ts";
+import { loadRelations, relatedOf, Relation } from "./relation.ts";
+
+const NO_ROW: Row = Object.freeze({});
+
+/** What every model can do. Extend {@linkcode Model}, which adds the columns as typed properties. */
+export class BaseModel<T extends object = Row> {
+  /** The table. By default, the class's name in snake case. */
+  static table: string | null = null;
+  /** The primary key's column, or its columns. */
+  static primaryKey: string | readonly string[] = "id";
+  /** Whether the engine numbers the rows. A composite key never is. */
+  static autoIncrement = true;
+  /** The database, or its name. By default, the default one. */
+  static adapter: string | Database | null = null;
+  /** The columns to leave out of JSON. */
+  static hidden: readonly string[] = [];
+
+  /** The row as it was last read or written. It is never changed in place. */
+  #stored: Row = NO_ROW;
+  /** The values that were set, and copies of the stored objects that were handed out and so may have been changed. */
+  #touched: Map<string, unknown> | undefined;
+
+  static {
+    // A column's accessor is made when the column is first seen. This catches the write that comes before any sighting.
+    const set = (_: object, name: string | symbol, value: unknown, model: BaseModel) =>
+      typeof name === "string" && #stored in model
+        ? Boolean(model.set(name, value))
+        : Reflect.set({}, name, value, model);
+    Object.setPrototypeOf(BaseModel.prototype, new Proxy({}, { set }));
+  }
+
+  /** Makes a row that is not stored yet. */
+  constructor(data?: Partial<T>) {
+    if (data) this.fill(data);
+  }
+
+  /** Inserts a row, and returns it as stored, with its ID and defaults. */
+  static create<M>(this: ModelClass<M>, data: Values<RowOf<M>>): Promise<M> {
+    const model = (new this() as BaseModel).fill(data);
+    return insertRow(this, model.#changes()).then((row) => model.#adopt(row) as M);
+  }
+
+  /** The row with this key, or the first that meets these conditions, or `null`. */
+  static fetchOne<M>(
+    this: ModelClass<M>,
+    condition: ModelCondition<M> | null | undefined,
+    options?: FetchOptions,
+  ): Promise<M | null> {
+    return findOne(this, condition, options);
+  }
+
+  /** Like {@linkcode BaseModel.fetchOne}, but a missing row is a `ModelNotFoundError`, which ends a request with 404. */
+  static async fetchOneOrFail<M>(
+    this: ModelClass<M>,
+    condition: ModelCondition<M> | null | undefined,
+    options?: FetchOptions,
+  ): Promise<M> {
+    const model = await findOne(this, condition, options);
+    if (model === null) throw new ModelNotFoundError(`No such ${snakeCase(this.name).replaceAll("_", " ")} exists.`);
+    return model;
+  }
+
+  /** The rows that meet a condition, or all. */
+  static fetch<M>(this: ModelClass<M>, condition?: ModelCondition<M> | null, options?: FetchOptions): Promise<M[]> {
+    return findAll(this, condition, options);
+  }
+
+  /** How many rows meet a condition, or how many there are. */
+  static async count<M>(this: ModelClass<M>, condition?: ModelCondition<M> | null): Promise<number> {
+    return await new ModelSelect(this).where(toGroup(this, condition ?? {})).count();
+  }
+
+  /** Changes the rows that meet a condition, and returns how many did. An empty condition is an error. */
+  static async update<M>(this: ModelClass<M>, values: Values<RowOf<M>>, condition: ModelCondition<M>): Promise<number> {
+    return await new Update<Row>(tableOf(this), values).where(toGroup(this, condition)).setAdapter(this.adapter).exec();
+  }
+
+  /** Deletes the rows that meet a condition, and returns how many did. An empty condition is an error. */
+  static async delete<M>(this: ModelClass<M>, condition: ModelCondition<M>): Promise<number> {
+    return await new Delete(tableOf(this)).where(toGroup(this, condition)).setAdapter(this.adapter).exec();
+  }
+
+  /** Starts a query on the table, which can also search, page and load relations. */
+  static select<M>(this: ModelClass<M>, alias?: string): ModelSelect<M> {
+    return new ModelSelect(this, alias);
+  }
+
+  /** Starts an insert into the table. */
+  static insert<M>(this: ModelClass<M>, rows?: Values<RowOf<M>> | readonly Values<RowOf<M>>[]): Insert<RowOf<M>> {
+    return new Insert<RowOf<M>>(tableOf(this), rows).setAdapter(this.adapter);
+  }
+
+  /** The model's database. */
+  static getAdapter(): Database {
+    return resolveDatabase(this.adapter);
+  }
+
+  /** Opens a transaction on the model's database. */
+  static async beginTransaction(): Promise<void> {
+    await this.getAdapter().begin();
+  }
+
+  /** Commits what {@linkcode BaseModel.beginTransaction} opened. */
+  static async commit(): Promise<void> {
+    await this.getAdapter().commit();
+  }
+
+  /** Rolls back what {@linkcode BaseModel.beginTransaction} opened. */
+  static async rollBack(): Promise<void> {
+    await this.getAdapter().rollback();
+  }
+
+  /** Makes models of rows that were read from the table, so that `save()` updates them. */
+  static hydrate<M>(this: ModelClass<M>, rows: readonly object[]): M[] {
+    for (const column of Object.keys(rows[0] ?? {})) addAccessor(this, column);
+    return rows.map((row) => {
+      const model = new this();
+      (model as BaseModel).#stored = row as Row;
+      (model as BaseModel).#touched = undefined;
+      return model;
+    });
+  }
+
+  /** A column's value. It also reaches a column whose name is that of a method. */
+  get<K extends keyof T & string>(column: K): T[K] {
+    if (this.#touched?.has(column)) return this.#touched.get(column) as T[K];
+    const value = Object.hasOwn(this.#stored, column) ? this.#stored[column] : undefined;
+    if (typeof value !== "object" || value === null) return value as T[K];
+    return (this.#touched ??= new Map()).set(column, structuredClone(value)).get(column) as T[K];
+  }
+
+  /** Sets a column to a value or an expression. */
+  set<K extends keyof T & string>(column: K, value: Values<T>[K]): this {
+    addAccessor(this.#type, column);
+    (this.#touched ??= new Map()).set(column, value);
+    return this;
+  }
+
+  /** Sets several columns. Give it validated data, never a request's whole body. */
+  fill(data: Values<T>): this {
+    for (const [column, value] of Object.entries(data)) this.set(column as keyof T & string, value as never);
+    return this;
+  }
+
+  /** Every column's value, hidden ones too. */
+  getData(): T {
+    return { ...this.getOriginalData(), ...Object.fromEntries(this.#touched ?? []) };
+  }
+
+  /** Every column's value as it was last read or written. */
+  getOriginalData(): T {
+    return Object.fromEntries(Object.entries(this.#stored).map(([column, value]) => [column, snapshot(value)])) as T;
+  }
+
+  /** Whether this column, or any, has changed since. A change inside a JSON value counts. */
+  isDirty(column?: keyof T & string): boolean {
+    const changed = Object.keys(this.#changes());
+    return column === undefined ? changed.length > 0 : changed.includes(column);
+  }
+
+  /** Inserts a new row, or writes the changed columns of one that was read. A new model that is given a stored row's key updates it. */
+  async save(): Promise<this> {
+    const type = this.#type;
+    const changes = this.#changes();
+    if (this.#stored === NO_ROW) {
+      const hasKey = keyColumnsOf(type).every((column) => (changes[column] ?? null) !== null);
+      const stored = hasKey ? await new ModelSelect(type).where(this.#key()).fetchFirst() : null;
+      if (!stored) return this.#adopt(await insertRow(type, changes));
+      return await this.#adopt(stored as Row).fill(changes as Values<T>).save();
+    }
+    if (Object.keys(changes).length === 0) return this;
+    const count = await new Update(tableOf(type), changes).where(this.#key()).setAdapter(type.adapter).exec();
+    if (count === 0) throw this.#gone();
+    const values = Object.entries(changes).filter(([, value]) => !isSql(value));
+    this.#stored = {
+      ...this.#stored,
+      ...Object.fromEntries(values.map(([column, value]) => [column, snapshot(value)])),
+    };
+    return values.length < Object.keys(changes).length ? await this.reload() : this;
+  }
+
+  /** Deletes the row, and tells whether it was still there. */
+  async destroy(): Promise<boolean> {
+    return await new Delete(tableOf(this.#type)).where(this.#key()).setAdapter(this.#type.adapter).exec() > 0;
+  }
+
+  /** Reads the row again, and forgets unsaved changes and loaded relations. */
+  async reload(): Promise<this> {
+    const row = await new ModelSelect(this.#type).where(this.#key()).fetchFirst();
+    if (!row) throw this.#gone();
+    relatedOf(this).clear();
+    return this.#adopt(row as Row);
+  }
+
+  /** Loads relations by the names of their methods. `"comments.author"` loads two levels. */
+  async load(...relations: string[]): Promise<this> {
+    await loadRelations([this], relations);
+    return this;
+  }
+
+  /** The columns that are not hidden, and the relations that are loaded. */
+  toJSON(): Record<string, unknown> {
+    const data: Row = { ...this.getData(), ...Object.fromEntries(relatedOf(this)) };
+    for (const column of this.#type.hidden) delete data[column];
+    return data;
+  }
+
+  /** The one row of `type` whose `foreignKey` holds this row's key. It defaults to this class's name and `_id`. */
+  protected hasOne<M>(type: ModelClass<M>, foreignKey?: string, localKey?: string): Relation<M, M | null> {
+    return new Relation(this, type, { isMany: false, ...this.#owning(foreignKey, localKey) });
+  }
+
+  /** The rows of `type` whose `foreignKey` holds this row's key. */
+  protected hasMany<M>(type: ModelClass<M>, foreignKey?: string, localKey?: string): Relation<M, M[]> {
+    return new Relation(this, type, { isMany: true, ...this.#owning(foreignKey, localKey) });
+  }
+
+  /** The row of `type` whose key this row's `foreignKey` holds. It defaults to that class's name and `_id`. */
+  protected belongsTo<M>(type: ModelClass<M>, foreignKey?: string, ownerKey?: string): Relation<M, M | null> {
+    return new Relation(this, type, {
+      isMany: false,
+      ownColumn: foreignKey ?? foreignKeyFor(type),
+      column: ownerKey ?? soleKeyOf(type),
+    });
+  }
+
+  /** The rows of `type` that a `pivot` table links to this one. It defaults to both names in order, as in `post_tag`. */
+  protected belongsToMany<M>(
+    type: ModelClass<M>,
+    pivot?: string,
+    ownKey?: string,
+    relatedKey?: string,
+  ): Relation<M, M[]> {
+    const table = pivot ?? [snakeCase(this.#type.name), snakeCase(type.name)].sort().join("_");
+    return new Relation(this, type, {
+      isMany: true,
+      ownColumn: soleKeyOf(this.#type),
+      column: soleKeyOf(type),
+      pivot: { table, ownKey: ownKey ?? foreignKeyFor(this.#type), relatedKey: relatedKey ?? foreignKeyFor(type) },
+    });
+  }
+
+  /** Shows the model in logs and the console as it shows in JSON, so hidden columns stay hidden. */
+  [Symbol.for("Deno.customInspect")](inspect: typeof Deno.inspect, options: Deno.InspectOptions): string {
+    return `${this.#type.name} ${inspect(this.toJSON(), options)}`;
+  }
+
+  get #type(): ModelClass {
+    return this.constructor as ModelClass;
+  }
+
+  #owning(foreignKey: string | undefined, localKey: string | undefined): { ownColumn: string; column: string } {
+    return { ownColumn: localKey ?? soleKeyOf(this.#type), column: foreignKey ?? foreignKeyFor(this.#type) };
+  }
+
+  #changes(): Row {
+    const changed = this.#touched?.entries().filter(([column, value]) =>
+      value !== undefined && !isSame(value, this.#stored[column])
+    );
+    return Object.fromEntries(changed ?? []);
+  }
+
+  #key(): Row {
+    const source = this.#stored === NO_ROW ? this.#changes() : this.#stored;
+    const columns = keyColumnsOf(this.#type);
+    return toGroup(
+      this.#type,
+      columns.length > 1 ? columns.map((column) => source[column]) : source[columns[0]],
+    ) as Row;
+  }
+
+  #adopt(row: Row): this {
+    for (const column of Object.keys(row)) addAccessor(this.#type, column);
+    this.#stored = row;
+    this.#touched = undefined;
+    return this;
+  }
+
+  #gone(): ModelNotFoundError {
+    return new ModelNotFoundError(`This ${snakeCase(this.#type.name).replaceAll("_", " ")} no longer exists.`);
+  }
+}
+
+function addAccessor(type: object, column: string): void {
+  const { prototype } = type as { prototype: object };
+  // A `then` would make every model look like a promise.
+  if (column in prototype || column === "then") return;
+  Object.defineProperty(prototype, column, {
+    configurable: true,
+    get(this: BaseModel) {
+      return this.get(column);
+    },
+    set(this: BaseModel, value: unknown) {
+      this.set(column, value);
+    },
+  });
+}
+
+function foreignKeyFor(type: ModelClass<unknown>): string {
+  return `${snakeCase(type.name)}_id`;
+}
+
+function soleKeyOf(type: ModelClass<unknown>): string {
+  const [column, ...more] = keyColumnsOf(type);
+  if (more.length > 0) {
+    throw new InvalidQueryError(`${type.name} has a composite key, so its relations must name their columns.`);
+  }
+  return column;
+}
+
+function isSql(value: unknown): boolean {
+  return value instanceof Expression || value instanceof Query;
+}
+
+function snapshot(value: unknown): unknown {
+  return typeof value === "object" && value !== null ? structuredClone(value) : value;
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  if (a instanceof Uint8Array && b instanceof Uint8Array) {
+    return a.length === b.length && a.every((byte, index) => byte === b[index]);
+  }
+  const isData = (value: unknown) => value instanceof Date || Array.isArray(value) || isPlainObject(value);
+  return isData(a) && isData(b) ? toJson(a) === toJson(b) : a === b;
+}

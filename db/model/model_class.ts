@@ -1,0 +1,69 @@
+import type { Row } from "../adapter.ts";
+import type { Database } from "../database.ts";
+import { InvalidQueryError } from "../errors.ts";
+import { Expression } from "../query/expression.ts";
+import { type ConditionGroup, Where } from "../query/where.ts";
+import { isPlainObject } from "../../core/mod.ts";
+import type { BaseModel } from "./base_model.ts";
+
+/** The class of a model whose instances are `M`. */
+export interface ModelClass<M = BaseModel<object>> {
+  /** Makes a row that is not stored yet. */
+  new (...data: never[]): M;
+  /** The class's name. */
+  readonly name: string;
+  /** The table. */
+  table: string | null;
+  /** The primary key's column or columns. */
+  primaryKey: string | readonly string[];
+  /** Whether the engine numbers the rows. */
+  autoIncrement: boolean;
+  /** The database. */
+  adapter: string | Database | null;
+  /** The columns left out of JSON. */
+  hidden: readonly string[];
+}
+
+/** The columns of a model. */
+export type RowOf<M> = M extends { getOriginalData(): infer T extends object } ? T : Row;
+
+/** A value of a primary key; for a composite key, a list in the key's order. */
+export type KeyValue =
+  | string
+  | number
+  | bigint
+  | Date
+  | Uint8Array
+  | readonly (string | number | bigint | Date | Uint8Array)[];
+
+/** Picks a model's rows: by primary key, by columns' values, or by any conditions. */
+export type ModelCondition<M> = KeyValue | Partial<RowOf<M>> | Where | ((where: Where) => unknown) | Expression;
+
+/** The class's table, or else its name in snake case. */
+export function tableOf(type: ModelClass<unknown>): string {
+  return type.table ?? snakeCase(type.name);
+}
+
+export function snakeCase(name: string): string {
+  return name.replace(/([a-z\d])([A-Z])/g, "$1_$2").replace(/([A-Z])([A-Z][a-z])/g, "$1_$2").toLowerCase();
+}
+
+export function keyColumnsOf({ primaryKey }: ModelClass<unknown>): readonly string[] {
+  return typeof primaryKey === "string" ? [primaryKey] : primaryKey;
+}
+
+export function isKeyValue(condition: unknown): boolean {
+  return !(isPlainObject(condition) || condition instanceof Where || condition instanceof Expression ||
+    typeof condition === "function");
+}
+
+/** A condition as a group for `where()`. */
+export function toGroup(type: ModelClass<unknown>, condition: unknown): ConditionGroup {
+  if (!isKeyValue(condition)) return condition as ConditionGroup;
+  const columns = keyColumnsOf(type);
+  const values = Array.isArray(condition) && columns.length > 1 ? condition : [condition];
+  if (values.length !== columns.length || values.some((value) => value === undefined || value === null)) {
+    throw new InvalidQueryError(`${type.name} is found by ${columns.join(" and ")}, and needs a value for each.`);
+  }
+  return Object.fromEntries(columns.map((column, index) => [column, values[index]]));
+}

@@ -1,0 +1,115 @@
+import type { Row } from "../adapter.ts";
+import { InvalidQueryError, InvalidValueError } from "../errors.ts";
+import { type Page, ResultSet } from "../query/result_set.ts";
+import { Where } from "../query/where.ts";
+import { isKeyValue, keyColumnsOf, type ModelClass, type RowOf, tableOf, toGroup } from "./model_class.ts";
+import { loadRelations } from "./relation.ts";
+
+/** Options for a model's `fetch` and `fetchOne`. */
+export interface FetchOptions {
+  /** Relations to load, in one query each. */
+  with?: string | readonly string[];
+  /** Columns to sort by, each with its direction. */
+  orderBy?: string | Readonly<Record<string, "asc" | "desc">>;
+  /** The most rows to take. */
+  limit?: number;
+}
+
+/** A query on a model's table. `fetchAll()` gives plain rows; the `…Obj` methods give models, with their relations. */
+export class ModelSelect<M> extends ResultSet<RowOf<M>> {
+  readonly #type: ModelClass<M>;
+  readonly #name: string;
+  #relations: string[] = [];
+
+  /** Made by a model's `select()`. */
+  constructor(type: ModelClass<M>, alias?: string) {
+    super(tableOf(type), alias);
+    this.#type = type;
+    this.#name = alias ?? tableOf(type);
+    this.setAdapter(type.adapter);
+  }
+
+  /** Loads these relations with the models, in one query each. `"comments.author"` loads two levels. */
+  with(...relations: string[]): this {
+    this.#relations.push(...relations);
+    return this;
+  }
+
+  /** All the rows, as models. */
+  override fetchAllObj<O = M>(type?: new (row: never) => O): Promise<O[]> {
+    return super.fetchAllObj((type ?? this.#type) as new (row: never) => O);
+  }
+
+  /** The first row as a model, or `null`. */
+  override fetchFirstObj<O = M>(type?: new (row: never) => O): Promise<O | null> {
+    return super.fetchFirstObj((type ?? this.#type) as new (row: never) => O);
+  }
+
+  /** One page of models, with the totals that a pager needs. */
+  async paginateObj(page: number, size: number): Promise<Page<M>> {
+    const rows = await this.paginate(page, size);
+    return { ...rows, items: await this.instantiate(rows.items, this.#type) as M[] };
+  }
+
+  /** A copy that can change without changing this one. */
+  override clone(): this {
+    return super.clone().with(...this.#relations);
+  }
+
+  /** @internal */
+  protected override blank(): this {
+    return new ModelSelect(this.#type, this.#name) as this;
+  }
+
+  /**
+   * Over a join, `*` would let the other table's `id` stand in for the model's.
+   * @internal
+   */
+  protected override allFields(): string {
+    return `${this.#name.split(".").map((name) => this.getAdapter().dialect.quote(name)).join(".")}.*`;
+  }
+
+  /** @internal */
+  protected override async instantiate(
+    rows: RowOf<M>[],
+    type: (new (row: never) => unknown) | undefined,
+  ): Promise<unknown[]> {
+    const models = await super.instantiate(rows, type);
+    if (this.#relations.length > 0) await loadRelations(models as object[], this.#relations);
+    return models;
+  }
+}
+
+function select<M>(
+  type: ModelClass<M>,
+  condition: unknown,
+  { with: relations = [], orderBy = {}, limit }: FetchOptions = {},
+): ModelSelect<M> {
+  const query = new ModelSelect(type).where(toGroup(type, condition)).with(...[relations].flat());
+  for (const [column, direction] of Object.entries(typeof orderBy === "string" ? { [orderBy]: "asc" } : orderBy)) {
+    query.orderBy(column, direction);
+  }
+  return limit === undefined ? query : query.limit(limit);
+}
+
+export async function findAll<M>(type: ModelClass<M>, condition: unknown, options?: FetchOptions): Promise<M[]> {
+  return await select(type, condition ?? {}, options).fetchAllObj();
+}
+
+export async function findOne<M>(type: ModelClass<M>, condition: unknown, options?: FetchOptions): Promise<M | null> {
+  if (condition === undefined || condition === null) return null;
+  if (!isKeyValue(condition)) {
+    if (new Where().where(toGroup(type, condition)).conditions.isEmpty) {
+      throw new InvalidQueryError(`${type.name}.fetchOne() got an empty condition, which any row would meet.`);
+    }
+    return await select(type, condition, options).fetchFirstObj();
+  }
+  // A key from a URL may be any text. PostgreSQL refuses "12abc" for an integer column, and MySQL reads it as 12.
+  if (typeof condition === "string" && condition.includes("\0")) return null;
+  const model = await select(type, condition, options).fetchFirstObj().catch((error) => {
+    if (error instanceof InvalidValueError) return null;
+    throw error;
+  });
+  const key = (model as { get(column: string): Row[string] } | null)?.get(keyColumnsOf(type)[0]);
+  return typeof key === "number" && typeof condition === "string" && Number(condition) !== key ? null : model;
+}

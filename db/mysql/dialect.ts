@@ -1,0 +1,69 @@
+import type { Database } from "../database.ts";
+import { type ColumnReference, Dialect, type RowLock } from "../dialect.ts";
+import { UnsupportedFeatureError } from "../errors.ts";
+import type { SchemaEditor } from "../schema/editor.ts";
+import type { Syntax } from "../sql/tokens.ts";
+import type { Value } from "../values.ts";
+
+export const SYNTAX: Syntax = { isMySQL: true };
+
+export class MySQLDialect extends Dialect {
+  readonly name = "mysql";
+  readonly syntax = SYNTAX;
+  override readonly defaultValues = "() VALUES ()";
+  override readonly hasReturning = false;
+
+  async editor(database: Database): Promise<SchemaEditor> {
+    return new (await import("./editor.ts")).MySQLEditor(database);
+  }
+
+  override quote(name: string): string {
+    return `\`${name.replaceAll("`", "``")}\``;
+  }
+
+  override encode(value: Value): unknown {
+    return typeof value === "boolean" ? Number(value) : super.encode(value);
+  }
+
+  // Compared with the number 0, every text that starts with a letter is equal here: `token = 0` would match all rows.
+  override comparand(value: unknown): unknown {
+    if (typeof value === "boolean") return value ? "1" : "0";
+    return typeof value === "bigint" || Number.isFinite(value) ? String(value) : value;
+  }
+
+  like(left: string, right: string): string {
+    return `LOWER(${left}) LIKE LOWER(${right})`;
+  }
+
+  override call(name: string, argument: string, column: ColumnReference): string {
+    if (name === "AVG") return `AVG(${argument} + 0e0)`;
+    return super.call(name === "LENGTH" ? "CHAR_LENGTH" : name, argument, column);
+  }
+
+  // A string or float would make this floating-point arithmetic, which loses the digits of large integers and decimals.
+  override add(sql: string, amount: string): string {
+    return `${sql} + CAST(${amount} AS DECIMAL(65, 30))`;
+  }
+
+  override join(kind: string): string {
+    if (kind === "FULL") {
+      throw new UnsupportedFeatureError("MySQL has no FULL JOIN. Write a UNION of a LEFT JOIN and a RIGHT JOIN.");
+    }
+    return super.join(kind);
+  }
+
+  override order(render: () => string, direction: string, nulls?: string): string {
+    const isNatural = !nulls || (nulls === "FIRST") === (direction === "ASC");
+    return `${isNatural ? "" : `${render()} IS NULL ${direction}, `}${render()} ${direction}`;
+  }
+
+  override lock(lock: RowLock): string {
+    return super.lock(lock).replace("FOR SHARE", "LOCK IN SHARE MODE");
+  }
+
+  override upsert(key: string[], columns: string[]): string {
+    return `ON DUPLICATE KEY UPDATE ${
+      columns.map((name) => `${name} = VALUES(${name})`).join(", ") || `${key[0]} = ${key[0]}`
+    }`;
+  }
+}

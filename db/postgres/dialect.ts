@@ -1,0 +1,45 @@
+import type { Database } from "../database.ts";
+import { Dialect } from "../dialect.ts";
+import type { SchemaEditor } from "../schema/editor.ts";
+import type { Syntax } from "../sql/tokens.ts";
+import type { ColumnReference } from "../dialect.ts";
+import type { Value } from "../values.ts";
+
+export const SYNTAX: Syntax = { isPostgres: true };
+
+export class PostgresDialect extends Dialect {
+  readonly name = "postgres";
+  readonly syntax = SYNTAX;
+
+  async editor(database: Database): Promise<SchemaEditor> {
+    return new (await import("./editor.ts")).PostgresEditor(database);
+  }
+
+  override placeholder(position: number): string {
+    return `$${position}`;
+  }
+
+  // As 1 and 0, a boolean also fits an integer column, as it does on the other engines.
+  override encode(value: Value): unknown {
+    return typeof value === "boolean" ? Number(value) : super.encode(value);
+  }
+
+  like(left: string, right: string): string {
+    return `${caseAware(left)} ILIKE ${right}`;
+  }
+
+  override call(name: string, argument: string, column: ColumnReference): string {
+    if (name === "LOWER" || name === "UPPER") return `(${name}(${caseAware(argument)}) COLLATE "C")`;
+    return super.call(name, argument, column);
+  }
+
+  override jsonCondition(left: string, operator: string, right: string[]): string {
+    if (operator === "?|" || operator === "?&") return `${left} ${operator} CAST(ARRAY[${right.join(", ")}] AS text[])`;
+    return `${left} ${operator} ${right[0]}`;
+  }
+}
+
+// Text columns are made with the "C" collation, which knows the case of ASCII only.
+function caseAware(sql: string): string {
+  return `CAST(${sql} AS text) COLLATE "default"`;
+}

@@ -1,0 +1,46 @@
+import type { Statement } from "../adapter.ts";
+import { resolveDatabase } from "../connections.ts";
+import type { Database } from "../database.ts";
+import { InvalidQueryError } from "../errors.ts";
+import { Compiler } from "./compiler.ts";
+import { Where } from "./where.ts";
+
+/** What `Select`, `Update` and `Delete` share: conditions, and a database to run on. */
+export abstract class Builder extends Where {
+  /** @internal */
+  protected target: string | Database | null | undefined;
+
+  /** Runs on this database, or the one with this name, in place of the default. */
+  setAdapter(adapter: string | Database | null | undefined): this {
+    this.target = adapter;
+    return this;
+  }
+
+  /** The database that it runs on. */
+  getAdapter(): Database {
+    return resolveDatabase(this.target);
+  }
+
+  /** The SQL for that database's engine, with its parameters. */
+  toSQL(): Statement {
+    const compiler = new Compiler(this.getAdapter().dialect);
+    return { sql: this.write(compiler), params: compiler.params };
+  }
+
+  /** Runs the statement, and returns how many rows it matched. */
+  async exec(): Promise<number> {
+    return (await this.getAdapter().execute(this.toSQL())).rowCount;
+  }
+
+  /**
+   * The `WHERE` of a statement that changes rows. An empty group, as from an empty filter, must not come to mean all rows.
+   * @internal
+   */
+  protected writeGuardedWhere(compiler: Compiler): string {
+    if (!this.conditions.isEmpty) return ` WHERE ${this.conditions.write(compiler)}`;
+    if (this.hasEmptyGroup) {
+      throw new InvalidQueryError("The condition is empty, and would change every row. To do that, leave out where().");
+    }
+    return "";
+  }
+}

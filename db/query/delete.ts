@@ -1,0 +1,20 @@
+import { Builder } from "./builder.ts";
+import type { Compiler } from "./compiler.ts";
+import { checkWritable, type TableName } from "./names.ts";
+
+/** A `DELETE`. With no condition it deletes every row. */
+export class Delete extends Builder {
+  readonly #table: TableName;
+
+  /** Starts a statement on a table. */
+  constructor(table: string) {
+    super();
+    this.#table = checkWritable(table);
+  }
+
+  /** @internal */
+  override write(compiler: Compiler): string {
+    compiler.tables = [this.#table];
+    return `DELETE FROM ${compiler.table(this.#table)}${this.writeGuardedWhere(compiler)}`;
+  }
+}

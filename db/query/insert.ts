@@ -1,0 +1,158 @@
+import type { Row, Statement } from "../adapter.ts";
+import { resolveDatabase } from "../connections.ts";
+import type { Database } from "../database.ts";
+import type { Dialect } from "../dialect.ts";
+import { InvalidQueryError } from "../errors.ts";
+import { Compiler } from "./compiler.ts";
+import type { Expression } from "./expression.ts";
+import { checkName, checkWritable, type TableName } from "./names.ts";
+import type { Query } from "./query.ts";
+
+/** Values for some of a row's columns. Each may be an expression or a subquery. */
+export type Values<T> = { [Column in keyof T]?: T[Column] | Expression | Query };
+
+// Well under the 16 MiB that MariaDB takes in one packet, even at three bytes a character.
+const MAX_STATEMENT_SIZE = 2 * 1024 * 1024;
+
+/** Refuses `undefined`, by its column's name. */
+export function checkDefined(column: string, value: unknown): void {
+  if (value === undefined) {
+    throw new InvalidQueryError(`The value for "${column}" is undefined. Pass null for NULL, or leave the column out.`);
+  }
+}
+
+/** An `INSERT` of any number of rows. What does not fit one statement is split, inside one transaction. */
+export class Insert<T extends object = Row> {
+  readonly #table: TableName;
+  readonly #rows: Row[] = [];
+  #current: Row | undefined;
+  #target: string | Database | null | undefined;
+  #conflict: { key: string[]; update: string[] | undefined } | undefined;
+
+  /** Starts a statement on a table. */
+  constructor(table: string, rows?: Values<T> | readonly Values<T>[]) {
+    this.#table = checkWritable(table);
+    if (Array.isArray(rows)) this.addRows(rows);
+    else if (rows) this.#rows.push(this.#current = { ...rows });
+  }
+
+  /** Sets a column of the row being built. */
+  add<K extends keyof T & string>(column: K, value: Values<T>[K]): this {
+    if (!this.#current) this.#rows.push(this.#current = {});
+    Object.defineProperty(this.#current, checkName(column), { value, enumerable: true, configurable: true });
+    return this;
+  }
+
+  /** Adds whole rows. A column that a row leaves out gets its default. */
+  addRows(rows: Iterable<Values<T>>): this {
+    for (const row of rows) this.#rows.push(row as Row);
+    return this;
+  }
+
+  /**
+   * Where a row repeats the unique `key`, updates the stored one instead: the columns in `update`, or by default all
+   * the others given. An empty list keeps the stored row. MySQL does so for any unique key of the table.
+   */
+  upsert(key: (keyof T & string) | readonly (keyof T & string)[], update?: readonly (keyof T & string)[]): this {
+    this.#conflict = { key: ([key].flat() as string[]).map(checkName), update: update?.map(checkName) };
+    if (this.#conflict.key.length === 0) throw new InvalidQueryError("upsert() needs the columns of a unique key.");
+    return this;
+  }
+
+  /** Runs on this database, or the one with this name, in place of the default. */
+  setAdapter(adapter: string | Database | null | undefined): this {
+    this.#target = adapter;
+    return this;
+  }
+
+  /** The database that it runs on. */
+  getAdapter(): Database {
+    return resolveDatabase(this.#target);
+  }
+
+  /** The SQL for that database's engine, with its parameters. It throws unless the rows make exactly one statement. */
+  toSQL(): Statement {
+    const statements = this.#statements(this.getAdapter().dialect);
+    if (statements.length !== 1) {
+      throw new InvalidQueryError(`These rows make ${statements.length} statements, so there is no one SQL text.`);
+    }
+    return statements[0];
+  }
+
+  /** Inserts the rows, all or none, and returns how many were given. */
+  async exec(): Promise<number> {
+    const database = this.getAdapter();
+    const statements = this.#statements(database.dialect);
+    if (statements.length === 1) await database.execute(statements[0]);
+    else if (statements.length > 1) {
+      await database.transaction(async () => {
+        for (const statement of statements) await database.execute(statement);
+      });
+    }
+    return this.#rows.length;
+  }
+
+  /** Inserts one row, and returns its auto-increment ID. */
+  async execAndGetId(): Promise<number | bigint> {
+    if (this.#rows.length !== 1 || this.#conflict) {
+      throw new InvalidQueryError("execAndGetId() is for a plain insert of one row.");
+    }
+    const { insertId } = await this.getAdapter().execute(this.toSQL());
+    if (insertId === undefined) {
+      throw new InvalidQueryError("The row was inserted, but its table has no auto-increment column.");
+    }
+    return insertId;
+  }
+
+  #statements(dialect: Dialect): Statement[] {
+    const statements: Statement[] = [];
+    for (let index = 0; index < this.#rows.length;) {
+      const compiler = new Compiler(dialect);
+      const into = `INSERT INTO ${compiler.table(this.#table)}`;
+      const columns = Object.keys(this.#rows[index]).map(checkName);
+      if (columns.length === 0) {
+        statements.push({ sql: `${into} ${dialect.defaultValues}`, params: [] });
+        index++;
+        continue;
+      }
+      const tuples: string[] = [];
+      for (let size = 0; index < this.#rows.length && size < MAX_STATEMENT_SIZE; index++) {
+        const row = this.#rows[index];
+        if (tuples.length > 0 && !hasColumns(row, columns)) break;
+        const before = compiler.params.length;
+        const values = columns.map((column) => {
+          checkDefined(column, row[column]);
+          size += sizeOf(row[column]);
+          return compiler.value(row[column]);
+        });
+        if (tuples.length > 0 && compiler.params.length > dialect.maxParameters) {
+          compiler.params.length = before;
+          break;
+        }
+        tuples.push(`(${values.join(", ")})`);
+      }
+      const names = columns.map((column) => dialect.quote(column)).join(", ");
+      statements.push({
+        sql: `${into} (${names}) VALUES ${tuples.join(", ")}${this.#onConflict(dialect, columns)}`,
+        params: compiler.params,
+      });
+    }
+    return statements;
+  }
+
+  #onConflict(dialect: Dialect, columns: string[]): string {
+    if (!this.#conflict) return "";
+    const { key, update = columns.filter((column) => !key.includes(column)) } = this.#conflict;
+    return ` ${dialect.upsert(key.map((name) => dialect.quote(name)), update.map((name) => dialect.quote(name)))}`;
+  }
+}
+
+function hasColumns(row: Row, columns: string[]): boolean {
+  return Object.keys(row).length === columns.length && columns.every((column) => Object.hasOwn(row, column));
+}
+
+function sizeOf(value: unknown): number {
+  if (typeof value === "string" || value instanceof Uint8Array) return value.length;
+  // JSON's size is not known before it is written, so it counts as much as a large document.
+  return typeof value === "object" && value !== null && !(value instanceof Date) ? 8192 : 8;
+}

@@ -1,0 +1,354 @@
+import type { Row, Statement } from "../adapter.ts";
+import type { RowLock } from "../dialect.ts";
+import { InvalidQueryError } from "../errors.ts";
+import { Builder } from "./builder.ts";
+import { Compiler, type Fragment, keepsType } from "./compiler.ts";
+import { Conditions, type Subject } from "./conditions.ts";
+import { Expression } from "./expression.ts";
+import { joinConditions, type JoinOn } from "./joins.ts";
+import { checkName, type Field, parseField, parseTable, refuse, type TableName } from "./names.ts";
+import { Query } from "./query.ts";
+import { type Condition, toFragment } from "./where.ts";
+
+/** What a locking query does at a row that another transaction has locked. By default it waits. */
+export interface LockOptions {
+  /** Leaves the row out. */
+  skipLocked?: boolean;
+  /** Fails at once. */
+  noWait?: boolean;
+}
+
+/** The clauses of a `SELECT`, beside its `WHERE`. */
+interface Clauses {
+  fields: { source: Field | Expression | Query; alias: string | undefined }[];
+  tables: TableName[];
+  from: Fragment[];
+  joins: Fragment[];
+  groups: Fragment[];
+  having: Conditions;
+  orders: Fragment[];
+  range?: [offset: number, count: number];
+  lock?: RowLock;
+  isDistinct?: boolean;
+}
+
+/**
+ * A `SELECT`, whose rows have the type `T`. Names must fit a narrow grammar and values are bound, so neither can carry SQL.
+ *
+ * ```ts
+ * import { Db } from "@caldera/core";
+ *
+ * const query = Db.select("user", "u").field("u.name").where("u.active", true).orderBy("u.name").page(2, 10);
+ * ```
+ */
+export class Select<T extends object = Row> extends Builder {
+  #clauses: Clauses = { fields: [], tables: [], from: [], joins: [], groups: [], having: new Conditions(), orders: [] };
+
+  /** Starts a query, on a table or subquery if one is given. */
+  constructor(table?: string | Query, alias?: string | null) {
+    super();
+    if (table !== undefined) this.from(table, alias);
+  }
+
+  /** Adds a table, or a subquery with its alias, and any of its columns to the fields. */
+  from(table: string | Query, alias?: string | null, fields: string | readonly string[] | null = []): this {
+    if (table instanceof Query) {
+      const name = checkName(alias ?? "subquery");
+      this.#clauses.from.push((compiler) => `${compiler.value(table)} AS ${compiler.dialect.quote(name)}`);
+    } else {
+      const parsed = alias ? { ...parseTable(table), alias: checkName(alias) } : parseTable(table);
+      this.#clauses.tables.push(parsed);
+      this.#clauses.from.push((compiler) => compiler.table(parsed));
+      alias = parsed.alias ?? parsed.path.at(-1);
+    }
+    for (const field of typeof fields === "string" ? [fields] : fields ?? []) {
+      this.field(`${alias ?? "subquery"}.${field}`);
+    }
+    return this;
+  }
+
+  /** Adds a field: a column, `t.*`, a call such as `COUNT(*)`, an expression or a subquery. With none, the query has all. */
+  field(field: Subject, alias?: string | null): this {
+    const source = field instanceof Expression || field instanceof Query ? field : parseField(field, true);
+    // Engines name the result of a call each in their own way.
+    const own = "column" in source ? source.alias ?? (source.call && source.text) : undefined;
+    this.#clauses.fields.push({ source, alias: alias ? checkName(alias) : own });
+    return this;
+  }
+
+  /** Adds several fields. */
+  fields(...fields: (string | readonly string[])[]): this {
+    for (const field of fields.flat()) this.field(field);
+    return this;
+  }
+
+  /** Leaves out rows that repeat. */
+  distinct(): this {
+    this.#clauses.isDistinct = true;
+    return this;
+  }
+
+  /** The same as {@linkcode Select.innerJoin}. */
+  join(table: string, ...on: JoinOn): this {
+    return this.#join("INNER", table, on);
+  }
+
+  /** Joins a table, such as `"user_group ug"`, keeping the rows that match on both sides. */
+  innerJoin(table: string, ...on: JoinOn): this {
+    return this.#join("INNER", table, on);
+  }
+
+  /** Joins a table, keeping every row of the tables before it. */
+  leftJoin(table: string, ...on: JoinOn): this {
+    return this.#join("LEFT", table, on);
+  }
+
+  /** Joins a table, keeping every row of it. */
+  rightJoin(table: string, ...on: JoinOn): this {
+    return this.#join("RIGHT", table, on);
+  }
+
+  /** Joins a table, keeping every row of both sides. MySQL has no such join, and refuses it. */
+  fullJoin(table: string, ...on: JoinOn): this {
+    return this.#join("FULL", table, on);
+  }
+
+  /** Groups by a field, or by a field's position counted from 1. */
+  groupBy(field: string | number | Expression): this {
+    this.#clauses.groups.push(term(field, false));
+    return this;
+  }
+
+  /** Adds a condition on the groups. */
+  having(...condition: Condition): this {
+    return this.#having(false, condition);
+  }
+
+  /** {@linkcode Select.having}, joined by `OR`. */
+  orHaving(...condition: Condition): this {
+    return this.#having(true, condition);
+  }
+
+  /** Sorts by a field or its position. Engines disagree on where `NULL` goes, unless `nulls` says. */
+  orderBy(
+    field: string | number | Expression,
+    direction: "asc" | "desc" | "ASC" | "DESC" | (string & Record<never, never>) = "asc",
+    nulls?: "first" | "last",
+  ): this {
+    if (typeof direction !== "string" || !/^(asc|desc)$/i.test(direction)) throw refuse(direction, "asc or desc");
+    if (nulls !== undefined && nulls !== "first" && nulls !== "last") throw refuse(nulls, "first or last");
+    const write = term(field, true);
+    this.#clauses.orders.push((compiler) =>
+      compiler.dialect.order(() => write(compiler), direction.toUpperCase(), nulls?.toUpperCase())
+    );
+    return this;
+  }
+
+  /** Skips `offset` rows and takes `count`; with one argument, takes that many. It replaces any earlier limit. */
+  limit(...range: [count: number] | [offset: number, count: number]): this {
+    const [offset, count] = range.length === 1 ? [0, range[0]] : range;
+    if (![offset, count].every((value) => Number.isSafeInteger(value) && value >= 0)) {
+      throw new InvalidQueryError(`A limit takes whole numbers, 0 or more, not ${Deno.inspect(range)}.`);
+    }
+    this.#clauses.range = [offset, count];
+    return this;
+  }
+
+  /** Takes one page of rows. Pages count from 1. */
+  page(page: number, size: number): this {
+    if (!Number.isSafeInteger(page) || page < 1) {
+      throw new InvalidQueryError(`Pages count from 1, so ${Deno.inspect(page)} is not one.`);
+    }
+    return this.limit((page - 1) * size, size);
+  }
+
+  /** Locks the rows until the transaction ends. On SQLite a transaction locks all already. */
+  forUpdate(options?: LockOptions): this {
+    return this.#lock(false, options);
+  }
+
+  /** Keeps others from changing the rows until the transaction ends. */
+  forShare(options?: LockOptions): this {
+    return this.#lock(true, options);
+  }
+
+  /** A copy that can change without changing this one. */
+  clone(): this {
+    const copy = this.blank();
+    const { fields, tables, from, joins, groups, having, orders } = this.#clauses;
+    copy.#clauses = {
+      ...this.#clauses,
+      fields: [...fields],
+      tables: [...tables],
+      from: [...from],
+      joins: [...joins],
+      groups: [...groups],
+      having: having.copy(),
+      orders: [...orders],
+    };
+    copy.conditions = this.conditions.copy();
+    return copy.setAdapter(this.target);
+  }
+
+  /** The same as {@linkcode Select.fetchAll}. */
+  fetch(): Promise<T[]> {
+    return this.fetchAll();
+  }
+
+  /** All the rows. */
+  async fetchAll(): Promise<T[]> {
+    return (await this.getAdapter().execute(this.toSQL())).rows as T[];
+  }
+
+  /** All the rows; with a class, an instance made from each. */
+  fetchAllObj(): Promise<T[]>;
+  /** All the rows, each made into an instance of `type`. */
+  fetchAllObj<O>(type: new (row: never) => O): Promise<O[]>;
+  async fetchAllObj(type?: new (row: never) => unknown): Promise<unknown[]> {
+    return await this.instantiate(await this.fetchAll(), type);
+  }
+
+  /** The first row, or `null`. It ignores any limit and offset. */
+  async fetchFirst(): Promise<T | null> {
+    return (await this.getAdapter().execute(this.#compile({ ...this.#clauses, range: [0, 1] }))).rows[0] as T ?? null;
+  }
+
+  /** The first row, or `null`. */
+  fetchFirstObj(): Promise<T | null>;
+  /** The first row made into an instance of `type`, or `null`. */
+  fetchFirstObj<O>(type: new (row: never) => O): Promise<O | null>;
+  async fetchFirstObj(type?: new (row: never) => unknown): Promise<unknown> {
+    const row = await this.fetchFirst();
+    return row && (await this.instantiate([row], type))[0];
+  }
+
+  /** The rows one by one, streamed from the engine, so that memory stays flat however many there are. */
+  async *fetchAllGenerator(): AsyncGenerator<T> {
+    for await (const rows of this.getAdapter().stream(this.toSQL())) for (const row of rows) yield row as T;
+  }
+
+  /** How many rows the query has, whatever its limit. */
+  async count(): Promise<number> {
+    const clauses = { ...this.#clauses, orders: [], range: undefined, lock: undefined };
+    const isPlain = !clauses.isDistinct && clauses.groups.length === 0 && clauses.having.isEmpty &&
+      clauses.fields.every(({ source }) => "column" in source && !source.call);
+    // MySQL refuses a subquery with two columns of one name, as `*` gives over a join.
+    const isStar = !clauses.isDistinct && clauses.fields.length === 0;
+    if (isPlain || isStar) clauses.fields = [{ source: new Expression("1"), alias: "one" }];
+    const { sql, params } = this.#compile(clauses);
+    const { rows } = await this.getAdapter().execute({
+      sql: `SELECT COUNT(*) AS total FROM (${sql}) AS counted`,
+      params,
+    });
+    return rows[0].total as number;
+  }
+
+  /** The SQL for the database's engine, with its parameters. */
+  override toSQL(): Statement {
+    return this.#compile(this.#clauses);
+  }
+
+  /** @internal */
+  override write(compiler: Compiler): string {
+    return this.#write(compiler, this.#clauses);
+  }
+
+  /**
+   * An empty query of this class, for {@linkcode Select.clone}.
+   * @internal
+   */
+  protected blank(): this {
+    return new Select() as this;
+  }
+
+  /**
+   * What a query with joins and no fields selects.
+   * @internal
+   */
+  protected allFields(): string {
+    return "*";
+  }
+
+  /**
+   * The SQL after `WHERE`.
+   * @internal
+   */
+  protected writeConditions(compiler: Compiler): string {
+    return this.conditions.write(compiler);
+  }
+
+  /** @internal */
+  protected instantiate(rows: T[], type: (new (row: never) => unknown) | undefined): unknown[] | Promise<unknown[]> {
+    if (!type) return rows;
+    const { hydrate } = type as { hydrate?: (rows: T[]) => unknown[] };
+    return hydrate ? hydrate.call(type, rows) : rows.map((row) => new type(row as never));
+  }
+
+  #compile(clauses: Clauses): Statement {
+    const compiler = new Compiler(this.getAdapter().dialect);
+    const statement: Statement = { sql: this.#write(compiler, clauses), params: compiler.params };
+    for (const { source, alias } of clauses.fields) {
+      const type = "column" in source && source.call && keepsType(source) &&
+        compiler.dialect.declaredType(compiler.reference(source));
+      if (type) (statement.types ??= {})[alias!] = type;
+    }
+    return statement;
+  }
+
+  #write(
+    compiler: Compiler,
+    { fields, tables, from, joins, groups, having, orders, range, lock, isDistinct }: Clauses,
+  ): string {
+    const { dialect } = compiler;
+    const list = (fragments: Fragment[], separator = ", ") => fragments.map((write) => write(compiler)).join(separator);
+    compiler.tables = compiler.tables.length === 0 ? tables : [...tables, ...compiler.tables];
+    const selected = fields.map(({ source, alias }) =>
+      ("column" in source ? compiler.field(source) : compiler.value(source)) +
+      (alias ? ` AS ${dialect.quote(alias)}` : "")
+    );
+    let sql = `SELECT ${isDistinct ? "DISTINCT " : ""}${
+      selected.join(", ") || (joins.length > 0 ? this.allFields() : "*")
+    }`;
+    // After a comma, a join could not refer to the tables in front of it.
+    if (from.length > 0) sql += ` FROM ${list(from, joins.length > 0 ? " CROSS JOIN " : ", ")}`;
+    if (joins.length > 0) sql += ` ${list(joins, " ")}`;
+    const where = this.writeConditions(compiler);
+    if (where) sql += ` WHERE ${where}`;
+    if (groups.length > 0) sql += ` GROUP BY ${list(groups)}`;
+    if (!having.isEmpty) sql += ` HAVING ${having.write(compiler)}`;
+    if (orders.length > 0) sql += ` ORDER BY ${list(orders)}`;
+    if (range) sql += ` LIMIT ${range[1]}${range[0] > 0 ? ` OFFSET ${compiler.value(range[0])}` : ""}`;
+    return lock ? sql + dialect.lock(lock) : sql;
+  }
+
+  #join(kind: string, table: string, on: JoinOn): this {
+    const parsed = parseTable(table);
+    const conditions = joinConditions(on);
+    this.#clauses.tables.push(parsed);
+    this.#clauses.joins.push((compiler) =>
+      `${compiler.dialect.join(kind)} ${compiler.table(parsed)} ON ${conditions(compiler)}`
+    );
+    return this;
+  }
+
+  #having(isOr: boolean, condition: Condition): this {
+    // PostgreSQL does not know a field's alias in HAVING, so the call itself stands in for it.
+    const named = this.#clauses.fields.find(({ alias }) => alias !== undefined && alias === condition[0])?.source;
+    const subject = !named ? condition[0] : "column" in named ? named.text.replace(/ AS \S+$/i, "") : named;
+    const fragment = toFragment([subject, ...condition.slice(1)] as Condition);
+    if (fragment) this.#clauses.having.add(isOr, fragment);
+    return this;
+  }
+
+  #lock(isShared: boolean, { skipLocked, noWait }: LockOptions = {}): this {
+    this.#clauses.lock = { isShared, onLocked: skipLocked ? "SKIP LOCKED" : noWait ? "NOWAIT" : undefined };
+    return this;
+  }
+}
+
+function term(given: string | number | Expression, isCompared: boolean): Fragment {
+  if (given instanceof Expression) return (compiler) => compiler.value(given);
+  if (typeof given !== "object" && /^[1-9]\d{0,3}$/.test(String(given))) return () => String(given);
+  const field = parseField(given as string);
+  return (compiler) => isCompared ? compiler.comparator(field)(compiler.field(field)) : compiler.field(field);
+}

@@ -1,0 +1,117 @@
+/** The column types that a `Table` can declare. */
+export type ColumnType =
+  | "bigInteger"
+  | "binary"
+  | "boolean"
+  | "char"
+  | "date"
+  | "datetime"
+  | "decimal"
+  | "double"
+  | "enum"
+  | "float"
+  | "integer"
+  | "json"
+  | "longText"
+  | "mediumInteger"
+  | "mediumText"
+  | "smallInteger"
+  | "tinyInteger"
+  | "string"
+  | "text"
+  | "time"
+  | "timestamp";
+
+/** What was asked of a column. What is left `undefined` stays as it is when the column is modified. */
+export interface ColumnSpec {
+  name: string;
+  type: ColumnType;
+  length?: number;
+  precision?: number;
+  scale?: number;
+  options?: readonly string[];
+  nullable?: boolean;
+  /** Present if a default was given. A value of `undefined` removes it. */
+  default?: { value: unknown };
+  autoIncrement?: boolean;
+  unsigned?: boolean;
+  collation?: string;
+  after?: string;
+  isModified?: boolean;
+}
+
+/** A column being declared. It is `NOT NULL` unless made {@linkcode Column.nullable}. */
+export class Column {
+  /** @internal */
+  readonly spec: ColumnSpec;
+
+  /**
+   * Made by a `Table`.
+   * @internal
+   */
+  constructor(spec: ColumnSpec) {
+    this.spec = spec;
+  }
+
+  /** Allows `NULL`, or with `false` forbids it. */
+  nullable(nullable = true): this {
+    this.spec.nullable = nullable;
+    return this;
+  }
+
+  /** Sets the default: a value or `Db.expr(...)`. With `undefined`, a modified column loses its default. */
+  default(value: unknown): this {
+    this.spec.default = { value };
+    return this;
+  }
+
+  /** Makes the current time, in UTC, the default. */
+  useCurrent(): this {
+    return this.default(CURRENT_TIME);
+  }
+
+  /** Makes an integer column the primary key, numbered by the engine. */
+  autoIncrement(): this {
+    this.spec.autoIncrement = true;
+    return this;
+  }
+
+  /** Forbids negative numbers, or with `false` allows them. */
+  unsigned(unsigned = true): this {
+    this.spec.unsigned = unsigned;
+    return this;
+  }
+
+  /** Compares and sorts text by one of the engine's collations. By default every engine goes by code point. */
+  collation(name: string): this {
+    this.spec.collation = name;
+    return this;
+  }
+
+  /** Places the column after another. PostgreSQL cannot, and leaves it last. */
+  after(column: string): this {
+    this.spec.after = column;
+    return this;
+  }
+
+  /** Changes the column of this name. It takes this type, and keeps each modifier that is not given. */
+  modify(): this {
+    this.spec.isModified = true;
+    return this;
+  }
+}
+
+/** Stands for the time of the insert, which each engine spells in its own way. */
+export const CURRENT_TIME = Symbol("current time");
+
+export function isInteger({ type }: ColumnSpec): boolean {
+  return /integer$/i.test(type);
+}
+
+export function isNumeric(spec: ColumnSpec): boolean {
+  return isInteger(spec) || /^(decimal|double|float)$/.test(spec.type);
+}
+
+export function isText({ type }: ColumnSpec): boolean {
+  return /^(char|string|enum)$|text$/i.test(type);
+}

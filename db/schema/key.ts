@@ -1,0 +1,74 @@
+import { SchemaError } from "../errors.ts";
+
+/** The four kinds of key. */
+export type KeyType = "primary" | "unique" | "index" | "foreign";
+
+/** What happens to a row when the one that it refers to is deleted or gets a new key. */
+export type ReferenceAction = "cascade" | "set null" | "restrict" | "no action";
+
+/** A key of a table, as `Schema.getKeys()` tells it. */
+export interface KeyInfo {
+  /** The name that it was given. */
+  name: string;
+  /** Its kind. */
+  type: KeyType;
+  /** Its columns, in order. */
+  columns: string[];
+  /** For a foreign key, what it refers to. */
+  references?: { table: string; columns: string[] };
+}
+
+/** What was asked of a key. */
+export interface KeySpec extends KeyInfo {
+  onDelete?: ReferenceAction;
+  onUpdate?: ReferenceAction;
+}
+
+/** A key being declared. */
+export class Key {
+  /** @internal */
+  readonly spec: KeySpec;
+
+  /**
+   * Made by a `Table`.
+   * @internal
+   */
+  constructor(type: KeyType, name: string, columns: string | readonly string[]) {
+    this.spec = { type, name, columns: [columns].flat() };
+  }
+
+  /** Sets the name, which need only be unique in its table. */
+  name(name: string): this {
+    this.spec.name = name;
+    return this;
+  }
+
+  /** Sets the columns. */
+  columns(columns: string | readonly string[]): this {
+    this.spec.columns = [columns].flat();
+    return this;
+  }
+
+  /** Sets what a foreign key refers to. */
+  references(table: string, columns: string | readonly string[] = "id"): this {
+    this.spec.references = { table, columns: [columns].flat() };
+    return this;
+  }
+
+  /** Sets what deleting the row referred to does. By default it is refused. */
+  onDelete(action: ReferenceAction): this {
+    this.spec.onDelete = checkAction(action);
+    return this;
+  }
+
+  /** Sets what changing the key referred to does. By default it is refused. */
+  onUpdate(action: ReferenceAction): this {
+    this.spec.onUpdate = checkAction(action);
+    return this;
+  }
+}
+
+function checkAction(action: ReferenceAction): ReferenceAction {
+  if (/^(cascade|set null|restrict|no action)$/i.test(action)) return action;
+  throw new SchemaError(`${JSON.stringify(action)} is not "cascade", "set null", "restrict" or "no action".`);
+}

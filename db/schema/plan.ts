@@ -1,0 +1,121 @@
+import { SchemaError } from "../errors.ts";
+import { type ColumnSpec, isInteger } from "./column.ts";
+import type { ColumnInfo, StoredKey } from "./editor.ts";
+import type { KeySpec } from "./key.ts";
+import type { TableSpec } from "./table.ts";
+
+/** A change to a table, checked against the table as it is, so that every engine refuses the same things. */
+export interface Plan {
+  table: string;
+  droppedKeys: StoredKey[];
+  droppedColumns: string[];
+  renames: Map<string, string>;
+  columns: ColumnSpec[];
+  keys: KeySpec[];
+}
+
+// PostgreSQL silently cuts a name at 63 bytes. A key's name may need a suffix.
+const MAX_NAME_BYTES = 63;
+const MAX_KEY_NAME_BYTES = 58;
+
+export function checkSchemaName(name: string, limit = MAX_NAME_BYTES): string {
+  if (
+    typeof name === "string" && name !== "" && new TextEncoder().encode(name).length <= limit && !name.includes("\0")
+  ) return name;
+  throw new SchemaError(`${Deno.inspect(name)} is not a name of 1 to ${limit} bytes.`);
+}
+
+/** Checks a description against the columns and keys that the table has; a new table has none. */
+export function planTable(spec: TableSpec, columns: ColumnInfo[], storedKeys: StoredKey[]): Plan {
+  const refuse = (reason: string) => new SchemaError(`Table "${spec.name}": ${reason}.`);
+  const names = new Set(columns.map(({ name }) => name));
+  const mustHave = (name: string) => {
+    if (!names.has(name)) throw refuse(`there is no column "${name}"`);
+  };
+  const claim = (name: string) => {
+    if (names.has(checkSchemaName(name))) {
+      throw refuse(`there is a column "${name}" already. To change it, add modify()`);
+    }
+    names.add(name);
+  };
+
+  const droppedKeys = new Set(spec.droppedKeys.map(({ name, type }) => {
+    const key = storedKeys.find((key) => key.type === type && (key.name === name || type === "primary")) ??
+      storedKeys.find((key) => type === "index" && key.name === name);
+    if (!key) {
+      throw refuse(
+        `there is no ${type} key "${name ?? ""}". It has: ${storedKeys.map(({ name }) => name).join(", ") || "none"}`,
+      );
+    }
+    return key;
+  }));
+  for (const name of spec.droppedColumns) {
+    mustHave(name);
+    names.delete(name);
+    for (const key of storedKeys) if (key.columns.includes(name)) droppedKeys.add(key);
+  }
+  for (const [from, to] of spec.renames) {
+    mustHave(from);
+    names.delete(from);
+    claim(to);
+  }
+  for (const column of spec.columns) {
+    if (column.after !== undefined) mustHave(column.after);
+    if (column.isModified) mustHave(column.name);
+    else claim(column.name);
+    const fault = faultOf(column);
+    if (fault) throw refuse(`the column "${column.name}" ${fault}`);
+  }
+  if (names.size === 0) throw refuse("it would have no columns");
+
+  const kept = storedKeys.filter((key) => !droppedKeys.has(key)).map((key) => ({
+    ...key,
+    columns: key.columns.map((name) => spec.renames.get(name) ?? name),
+  }));
+  const keys = [...spec.keys];
+  for (const { name } of spec.columns.filter(({ autoIncrement }) => autoIncrement)) {
+    const primary = [...kept, ...keys].find(({ type }) => type === "primary");
+    if (!primary) keys.unshift({ name: "primary", type: "primary", columns: [name] });
+    else if (primary.columns.length !== 1 || primary.columns[0] !== name) {
+      throw refuse(`the auto-increment column "${name}" must be the whole primary key`);
+    }
+  }
+  for (const [index, key] of keys.entries()) {
+    checkSchemaName(key.name, MAX_KEY_NAME_BYTES);
+    if (key.columns.length === 0) throw refuse(`the key "${key.name}" has no columns`);
+    key.columns.forEach(mustHave);
+    const others = [...kept, ...keys.slice(0, index)];
+    if (others.some(({ name }) => name === key.name)) throw refuse(`there is a key "${key.name}" already`);
+    if (key.type === "primary" && others.some(({ type }) => type === "primary")) {
+      throw refuse("it has a primary key already");
+    }
+    if ((key.type === "foreign") !== (key.references?.columns.length === key.columns.length)) {
+      throw refuse(`the key "${key.name}" must be foreign() and name, in references(), as many columns as it has`);
+    }
+  }
+  return {
+    table: spec.name,
+    droppedKeys: [...droppedKeys],
+    droppedColumns: spec.droppedColumns,
+    renames: spec.renames,
+    columns: spec.columns,
+    keys,
+  };
+}
+
+function faultOf(column: ColumnSpec): string | undefined {
+  const { length = 1, precision = 1, scale = 0 } = column;
+  if (![length, precision, scale].every(Number.isSafeInteger) || length < 1 || precision < 1 || scale < 0) {
+    return "has a size that is not a whole number above 0";
+  }
+  if (column.type === "decimal" && (scale > precision || precision > 65 || scale > 30)) {
+    return "needs scale <= 30 and scale <= precision <= 65";
+  }
+  if (column.options?.length === 0) return "is an enum with no options";
+  if (column.autoIncrement && (!isInteger(column) || column.nullable)) {
+    return "must be an integer, and not nullable, to auto-increment";
+  }
+  if (column.default?.value === null && !column.isModified && !column.nullable) {
+    return "must be nullable() to default to null";
+  }
+}

@@ -1,0 +1,193 @@
+import { Column, type ColumnSpec, type ColumnType } from "./column.ts";
+import { Key, type KeySpec, type KeyType } from "./key.ts";
+
+/** All that was asked of a table. */
+export interface TableSpec {
+  name: string;
+  columns: ColumnSpec[];
+  keys: KeySpec[];
+  renames: Map<string, string>;
+  droppedColumns: string[];
+  droppedKeys: { name: string | undefined; type: KeyType }[];
+}
+
+/** Describes a new table, or changes to one. Changes apply in this order: drops, renames, columns, then keys. */
+export class Table {
+  /** @internal */
+  readonly spec: TableSpec;
+
+  /**
+   * Made by a `Schema`.
+   * @internal
+   */
+  constructor(name: string) {
+    this.spec = { name, columns: [], keys: [], renames: new Map(), droppedColumns: [], droppedKeys: [] };
+  }
+
+  /** A 64-bit integer. It reads as a `number`, or as a `bigint` past 2^53. */
+  bigInteger(name: string): Column {
+    return this.#column(name, "bigInteger");
+  }
+
+  /** A 32-bit integer. */
+  integer(name: string): Column {
+    return this.#column(name, "integer");
+  }
+
+  /** An integer of at least 24 bits. */
+  mediumInteger(name: string): Column {
+    return this.#column(name, "mediumInteger");
+  }
+
+  /** An integer of at least 16 bits. */
+  smallInteger(name: string): Column {
+    return this.#column(name, "smallInteger");
+  }
+
+  /** An integer of at least 8 bits. */
+  tinyInteger(name: string): Column {
+    return this.#column(name, "tinyInteger");
+  }
+
+  /** An exact number with `precision` digits, `scale` of them after the point. It reads as a string. */
+  decimal(name: string, precision = 5, scale = 2): Column {
+    return this.#column(name, "decimal", { precision, scale });
+  }
+
+  /** A 64-bit float, which holds any `number`. It has 15 digits or more, whatever `precision` asks. */
+  double(name: string, precision = 15): Column {
+    return this.#column(name, "double", { precision });
+  }
+
+  /** The same as {@linkcode Table.double}: a narrower float would not give back the number that it was given. */
+  float(name: string): Column {
+    return this.#column(name, "float");
+  }
+
+  /** `true` or `false`. */
+  boolean(name: string): Column {
+    return this.#column(name, "boolean");
+  }
+
+  /** Text of a fixed length. It reads without trailing spaces. */
+  char(name: string, length = 100): Column {
+    return this.#column(name, "char", { length });
+  }
+
+  /** Text of up to `length` characters. */
+  string(name: string, length = 100): Column {
+    return this.#column(name, "string", { length });
+  }
+
+  /** Text; on MySQL, up to 64 KiB. */
+  text(name: string): Column {
+    return this.#column(name, "text");
+  }
+
+  /** Text; on MySQL, up to 16 MiB. */
+  mediumText(name: string): Column {
+    return this.#column(name, "mediumText");
+  }
+
+  /** Text of any length. */
+  longText(name: string): Column {
+    return this.#column(name, "longText");
+  }
+
+  /** One of some strings. */
+  enum(name: string, options: readonly string[] = []): Column {
+    return this.#column(name, "enum", { options });
+  }
+
+  /** A day. It reads as `YYYY-MM-DD`. */
+  date(name: string): Column {
+    return this.#column(name, "date");
+  }
+
+  /** A time of day. It reads as `HH:MM:SS`. */
+  time(name: string): Column {
+    return this.#column(name, "time");
+  }
+
+  /** An instant, to the millisecond, kept in UTC. It reads as a `Date`. */
+  datetime(name: string): Column {
+    return this.#column(name, "datetime");
+  }
+
+  /** Like {@linkcode Table.datetime}; on PostgreSQL its type is `timestamptz`. */
+  timestamp(name: string): Column {
+    return this.#column(name, "timestamp");
+  }
+
+  /** JSON. It reads parsed. */
+  json(name: string): Column {
+    return this.#column(name, "json");
+  }
+
+  /** Bytes of any length. They read as a `Uint8Array`. */
+  binary(name: string): Column {
+    return this.#column(name, "binary");
+  }
+
+  /** Adds an index. */
+  index(name: string, columns: string | readonly string[] = []): Key {
+    return this.#key("index", name, columns);
+  }
+
+  /** Adds a unique index. */
+  unique(name: string, columns: string | readonly string[] = []): Key {
+    return this.#key("unique", name, columns);
+  }
+
+  /** Adds the primary key. */
+  primary(name: string, columns: string | readonly string[] = []): Key {
+    return this.#key("primary", name, columns);
+  }
+
+  /** Adds a foreign key. Complete it with `references()`. */
+  foreign(name: string, columns: string | readonly string[] = []): Key {
+    return this.#key("foreign", name, columns);
+  }
+
+  /** Renames a column. The rest of this change knows it by its new name. */
+  renameColumn(from: string, to: string): void {
+    this.spec.renames.set(from, to);
+  }
+
+  /** Drops a column, and the keys that it is part of. */
+  dropColumn(name: string): void {
+    this.spec.droppedColumns.push(name);
+  }
+
+  /** Drops the key of this name, whatever its kind. */
+  dropIndex(name: string): void {
+    this.spec.droppedKeys.push({ name, type: "index" });
+  }
+
+  /** Drops the primary key. */
+  dropPrimary(name?: string): void {
+    this.spec.droppedKeys.push({ name, type: "primary" });
+  }
+
+  /** Drops a unique key. */
+  dropUnique(name: string): void {
+    this.spec.droppedKeys.push({ name, type: "unique" });
+  }
+
+  /** Drops a foreign key. */
+  dropForeign(name: string): void {
+    this.spec.droppedKeys.push({ name, type: "foreign" });
+  }
+
+  #column(name: string, type: ColumnType, details: Partial<ColumnSpec> = {}): Column {
+    const column = new Column({ name, type, ...details });
+    this.spec.columns.push(column.spec);
+    return column;
+  }
+
+  #key(type: KeyType, name: string, columns: string | readonly string[]): Key {
+    const key = new Key(type, name, columns);
+    this.spec.keys.push(key.spec);
+    return key;
+  }
+}

@@ -1,0 +1,33 @@
+import { isAbsolute } from "node:path";
+import { type FileSource, openFile, toPath } from "../../core/mod.ts";
+import type { Database } from "../database.ts";
+import { SeedError } from "../errors.ts";
+import type { ImportOptions } from "./import_options.ts";
+
+/** Fills tables with rows. Its file exports it by default. */
+export abstract class AbstractSeeder {
+  /** The database being seeded. */
+  protected readonly database: Database;
+  readonly #files: FileSource | undefined;
+
+  /** Made by `Seeds`, which also gives it the folder that it lies in. */
+  constructor(database: Database, files?: FileSource) {
+    this.database = database;
+    this.#files = files;
+  }
+
+  /** Writes the rows. It fails by throwing, or by returning `false`. */
+  abstract run(): unknown;
+
+  /**
+   * Streams a CSV or JSON file into a table, all or nothing, and returns how many rows it had. Values are converted by
+   * their columns' types. A relative path is looked for beside the seeder, then in the working directory.
+   */
+  protected async importFile(table: string, path: string | URL, options: ImportOptions = {}): Promise<number> {
+    const name = toPath(path);
+    const file = (isAbsolute(name) ? undefined : await this.#files?.open(name.replace(/^\.\//, ""))) ??
+      await openFile(name);
+    if (!file) throw new SeedError(`There is no file ${name} to import.`);
+    return await (await import("./import_rows.ts")).importRows(this.database, table, file, name, options);
+  }
+}

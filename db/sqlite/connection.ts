@@ -1,0 +1,206 @@
+import { delay, messageOf } from "../../core/mod.ts";
+import { type Connection, type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
+import { BoundedCache } from "../bounded_cache.ts";
+import {
+  CheckViolationError,
+  ConnectionError,
+  ForeignKeyViolationError,
+  InvalidValueError,
+  NotNullViolationError,
+  QueryError,
+  UniqueViolationError,
+} from "../errors.ts";
+import { compileRowReader, type RowReader } from "../row_reader.ts";
+import { isSchemaVerb, verbOf } from "../sql/tokens.ts";
+import { formatDate, toInteger } from "../values.ts";
+import { decimalKey, foldDecimals } from "./decimal.ts";
+import { decoderFor } from "./decoders.ts";
+import type { Handle, Prepared, ResultColumn } from "./driver.ts";
+
+interface Entry {
+  prepared: Prepared;
+  verb: string;
+  columns: ResultColumn[];
+  /** The readers without and with bigints. */
+  readers: (RowReader | undefined)[];
+}
+
+const ERRORS: [RegExp, typeof QueryError][] = [
+  [/UNIQUE constraint failed/, UniqueViolationError],
+  [/FOREIGN KEY constraint failed/, ForeignKeyViolationError],
+  [/NOT NULL constraint failed/, NotNullViolationError],
+  [/CHECK constraint failed/, CheckViolationError],
+  [/datatype mismatch/, InvalidValueError],
+];
+
+/** Whether an error says that another connection holds the lock. */
+export function isBusy(error: unknown): boolean {
+  return /database is locked/.test(messageOf(error));
+}
+
+/** Tries `work` until the database is not locked. SQLite's own waiting would stop the whole process, so it is kept short. */
+export async function whileBusy<T>(seconds: number, work: () => T): Promise<T> {
+  const deadline = performance.now() + seconds * 1000;
+  while (true) {
+    await delay(1 + Math.random() * 10);
+    try {
+      return work();
+    } catch (cause) {
+      if (!isBusy(cause)) throw cause;
+      if (performance.now() < deadline) continue;
+      throw new ConnectionError(
+        `Another connection kept the SQLite database locked for ${seconds} s. Raise busyTimeout.`,
+        { cause },
+      );
+    }
+  }
+}
+
+export class SQLiteConnection implements Connection {
+  readonly #handle: Handle;
+  readonly #busyTimeout: number;
+  readonly #onRelease: (connection: SQLiteConnection) => void;
+  readonly #statements: BoundedCache<Entry>;
+  readonly #versionQuery: Prepared;
+  readonly #types = new Map<string, Map<string, string>>();
+  #version: unknown;
+
+  constructor(
+    handle: Handle,
+    options: { busyTimeout: number; statementCache: number },
+    onRelease: (connection: SQLiteConnection) => void,
+  ) {
+    this.#handle = handle;
+    this.#busyTimeout = options.busyTimeout;
+    this.#onRelease = onRelease;
+    this.#statements = new BoundedCache(options.statementCache, ({ prepared }) => prepared.finalize());
+    this.#versionQuery = handle.prepare("PRAGMA schema_version");
+    handle.define("now", () => formatDate(new Date()));
+    handle.define("caldera_lower", (text: unknown) => text === null ? null : String(text).toLowerCase());
+    handle.define("caldera_upper", (text: unknown) => text === null ? null : String(text).toUpperCase());
+    handle.define("caldera_decimal_key", decimalKey);
+    handle.define("caldera_decimal_fold", foldDecimals);
+  }
+
+  execute(statement: Statement): QueryResult | Promise<QueryResult> {
+    try {
+      return this.#execute(statement);
+    } catch (error) {
+      if (!isBusy(error)) throw translate(error, statement.sql);
+      return whileBusy(this.#busyTimeout, () => this.#execute(statement)).catch((error) =>
+        Promise.reject(translate(error, statement.sql))
+      );
+    }
+  }
+
+  async *stream(statement: Statement): AsyncGenerator<Row[]> {
+    let entry: Entry | undefined;
+    try {
+      // Not from the cache, where the loop's own queries could reset it.
+      entry = this.#prepare(statement.sql);
+      const read = readerOf(entry, true, statement);
+      let batch: Row[] = [];
+      for (const values of entry.prepared.iterate(statement.params)) {
+        if (batch.push(read(values)) < STREAM_BATCH) continue;
+        yield batch;
+        batch = [];
+        // The driver never waits, so without this a long stream would starve every other request.
+        await delay(0);
+      }
+      yield batch;
+    } catch (error) {
+      throw translate(error, statement.sql);
+    } finally {
+      entry?.prepared.finalize();
+    }
+  }
+
+  isTransactionAlive(): boolean {
+    return this.#handle.inTransaction;
+  }
+
+  release(discard?: boolean): void {
+    try {
+      // Closing would lose a database in memory, so the connection is reset instead.
+      if (discard && this.#handle.inTransaction) this.#handle.exec("ROLLBACK");
+    } catch {
+      // It was closed meanwhile, which rolled it back.
+    }
+    this.#onRelease(this);
+  }
+
+  /** The type that a table declares for a column. */
+  declaredType(table: string, column: string): string | undefined {
+    let types = this.#types.get(table);
+    if (!types) {
+      const { rows } = this.#execute({ sql: "SELECT name, type FROM pragma_table_xinfo(?)", params: [table] });
+      types = new Map(rows.map(({ name, type }) => [name as string, type as string]));
+      if (types.size > 0) this.#types.set(table, types);
+    }
+    return types.get(column);
+  }
+
+  close(): void {
+    this.#statements.clear();
+    this.#versionQuery.finalize();
+    this.#handle.close();
+  }
+
+  #execute(statement: Statement): QueryResult {
+    let entry = this.#statements.get(statement.sql, this.#prepare);
+    const { verb } = entry;
+    const isInsert = verb === "INSERT" || verb === "REPLACE";
+    if (entry.columns.length === 0) {
+      const { changes, lastInsertRowid } = entry.prepared.run(statement.params);
+      // Pragmas act as they are prepared, and a rollback can bring an old schema back under a new version.
+      if (isSchemaVerb(verb) || verb === "PRAGMA" || verb === "ROLLBACK" && this.#hasNewSchema()) this.#forgetSchema();
+      const rowCount = isInsert || verb === "UPDATE" || verb === "DELETE" || verb === "WITH" ? changes : 0;
+      return { rows: [], rowCount, insertId: isInsert && rowCount > 0 ? toInteger(lastInsertRowid) : undefined };
+    }
+    const { rows, hasBigInts } = entry.prepared.all(statement.params, verb === "SELECT");
+    // SQLite prepares a statement anew when another process changes the schema, and its columns may then differ.
+    if (this.#hasNewSchema()) {
+      this.#forgetSchema();
+      entry = this.#statements.get(statement.sql, this.#prepare);
+    }
+    const result: QueryResult = { rows: rows.map(readerOf(entry, hasBigInts, statement)), rowCount: rows.length };
+    if (verb === "PRAGMA") this.#statements.clear();
+    if (isInsert && rows.length > 0) {
+      result.insertId = this.#execute({ sql: "SELECT last_insert_rowid() AS id", params: [] }).rows[0].id as number;
+    }
+    return result;
+  }
+
+  readonly #prepare = (sql: string): Entry => {
+    const prepared = this.#handle.prepare(sql);
+    return { prepared, verb: verbOf(sql, {}), columns: prepared.columns(), readers: [] };
+  };
+
+  #hasNewSchema(): boolean {
+    const before = this.#version;
+    return before !== (this.#version = this.#versionQuery.all([], true).rows[0][0]);
+  }
+
+  #forgetSchema(): void {
+    this.#statements.clear();
+    this.#types.clear();
+  }
+}
+
+function readerOf(entry: Entry, hasBigInts: boolean, { types }: Statement): RowReader {
+  const compile = () =>
+    compileRowReader(
+      entry.columns.map(({ name, type }) => ({
+        name,
+        decode: decoderFor(type ?? (types && Object.hasOwn(types, name) ? types[name] : null), hasBigInts),
+      })),
+    );
+  return entry.readers[Number(hasBigInts) + (types ? 2 : 0)] ??= compile();
+}
+
+function translate(cause: unknown, sql: string): Error {
+  if (cause instanceof ConnectionError) return cause;
+  const message = messageOf(cause);
+  const type = ERRORS.find(([pattern]) => pattern.test(message))?.[1] ?? QueryError;
+  return new type(`SQLite: ${message}`, sql, undefined, { cause });
+}
