@@ -1,0 +1,11 @@
+/**
+ * Checks input against rules, and types the result from them.
+ *
+ * @module
+ */
+
+export * from "./errors.ts";
+export { DEFAULT_MESSAGES, type Messages } from "./messages.ts";
+export type { CustomRule, Fields, Lookup, RuleFunction, RuleObject, Rules } from "./rule.ts";
+export type * from "./validated.ts";
+export * from "./validation.ts";
