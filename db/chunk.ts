@@ -33,7 +33,8 @@ export async function* chunkRows(
   }
 
   const column = `chunked.${dialect.quote(key)}`;
-  for (let last: unknown;;) {
+  let last: unknown;
+  while (true) {
     const params = last === undefined ? query.params : [...query.params, last];
     const after = last === undefined ? "" : ` WHERE ${column} > ${dialect.placeholder(params.length)}`;
     const order = dialect.order(() => column, "ASC", last === undefined ? "FIRST" : undefined);

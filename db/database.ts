@@ -3,7 +3,7 @@ import type { Adapter, Connection, QueryResult, Row, Statement } from "./adapter
 import { type ChunkOptions, chunkRows } from "./chunk.ts";
 import type { Dialect } from "./dialect.ts";
 import { InvalidQueryError, TransactionError } from "./errors.ts";
-import { bind, type Parameters } from "./sql/parameters.ts";
+import { bind, type SqlParams } from "./sql/parameters.ts";
 import { Transaction } from "./transaction.ts";
 import { toValue } from "./values.ts";
 
@@ -56,7 +56,7 @@ export class Database extends Resource implements HasNeeds {
   }
 
   /** Runs one statement. `map` turns each row into what you want back. */
-  async query<T = Row>(sql: string, params: Parameters = [], map?: (row: Row) => T): Promise<QueryResult<T>> {
+  async query<T = Row>(sql: string, params: SqlParams = [], map?: (row: Row) => T): Promise<QueryResult<T>> {
     if (TRANSACTION_CONTROL.test(sql)) {
       throw new InvalidQueryError(
         "Connections are shared, so use transaction(), or begin(), commit() and rollback(), in place of this SQL.",
@@ -67,17 +67,17 @@ export class Database extends Resource implements HasNeeds {
   }
 
   /** A query's rows. */
-  async select<T = Row>(sql: string, params?: Parameters): Promise<T[]> {
+  async select<T = Row>(sql: string, params?: SqlParams): Promise<T[]> {
     return (await this.query<T>(sql, params)).rows;
   }
 
   /** A query's first row, or `null`. */
-  async first<T = Row>(sql: string, params?: Parameters): Promise<T | null> {
+  async first<T = Row>(sql: string, params?: SqlParams): Promise<T | null> {
     return (await this.query<T>(sql, params)).rows[0] ?? null;
   }
 
   /** The first value of a query's first row, or `null`. */
-  async scalar<T = unknown>(sql: string, params?: Parameters): Promise<T | null> {
+  async scalar<T = unknown>(sql: string, params?: SqlParams): Promise<T | null> {
     return Object.values(await this.first(sql, params) ?? {})[0] as T ?? null;
   }
 
@@ -88,7 +88,7 @@ export class Database extends Resource implements HasNeeds {
   async chunk<T = Row>(
     size: number,
     sql: string,
-    params: Parameters,
+    params: SqlParams,
     take: (rows: T[]) => unknown,
     options?: ChunkOptions,
   ): Promise<void> {
@@ -235,7 +235,7 @@ export class Database extends Resource implements HasNeeds {
     return result;
   }
 
-  #bind(sql: string, given: Parameters): Statement {
+  #bind(sql: string, given: SqlParams): Statement {
     const params: unknown[] = [];
     return { sql: bind(sql, given, this.dialect, params), params };
   }

@@ -8,8 +8,9 @@ import { Expression } from "./query/expression.ts";
 import { Insert, type Values } from "./query/insert.ts";
 import { ResultSet } from "./query/result_set.ts";
 import { Select } from "./query/select.ts";
+import { fetchByUntrustedValue } from "./query/untrusted_value.ts";
 import { Update } from "./query/update.ts";
-import type { Parameters } from "./sql/parameters.ts";
+import type { SqlParams } from "./sql/parameters.ts";
 
 /**
  * The databases of the current application, or of the process in a plain script, and the builders on them.
@@ -53,7 +54,7 @@ export class Db {
   }
 
   /** Runs one statement on the default database. */
-  static async query<T = Row>(sql: string, params?: Parameters, map?: (row: Row) => T): Promise<QueryResult<T>> {
+  static async query<T = Row>(sql: string, params?: SqlParams, map?: (row: Row) => T): Promise<QueryResult<T>> {
     return await Db.getAdapter().query(sql, params, map);
   }
 
@@ -105,8 +106,20 @@ export class Db {
     return new Delete(table);
   }
 
+  /** Whether a row of the default database has this value, for the `unique` and `exists` rules: `new Validation({ lookup: Db.lookup })`. */
+  static async lookup(
+    table: string,
+    column: string,
+    value: unknown,
+    except?: { column: string; value: string },
+  ): Promise<boolean> {
+    const query = new Select(table).field(column).where(column, value);
+    if (except) query.where(except.column, "!=", except.value);
+    return await fetchByUntrustedValue(value, () => query.fetchFirst(), (row) => Object.values(row)[0]) !== null;
+  }
+
   /** SQL that a builder uses as it is. Put values in `params`, never in the text. */
-  static expr(sql: string, params?: Parameters): Expression {
+  static expr(sql: string, params?: SqlParams): Expression {
     return new Expression(sql, params);
   }
 

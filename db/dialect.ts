@@ -24,7 +24,10 @@ export interface RowLock {
 export abstract class Dialect {
   /** The engine. */
   abstract readonly name: "sqlite" | "mysql" | "postgres";
-  /** Its strings, quotes and comments. */
+  /**
+   * Its strings, quotes and comments.
+   * @internal
+   */
   abstract readonly syntax: Syntax;
   /** The most parameters in one statement. */
   readonly maxParameters: number = 65_535;
@@ -35,7 +38,10 @@ export abstract class Dialect {
   /** Whether `INSERT` can give its rows back. */
   readonly hasReturning: boolean = true;
 
-  /** Loads the code that reads and changes tables. */
+  /**
+   * Loads the code that reads and changes tables.
+   * @internal
+   */
   abstract editor(database: Database): Promise<SchemaEditor>;
 
   /** Matches text against a pattern, whatever its case, with `\` as the escape. */

@@ -1,7 +1,8 @@
-import type { Row } from "../adapter.ts";
-import { InvalidQueryError, InvalidValueError } from "../errors.ts";
+import { InvalidQueryError } from "../errors.ts";
 import { type Page, ResultSet } from "../query/result_set.ts";
+import { fetchByUntrustedValue } from "../query/untrusted_value.ts";
 import { Where } from "../query/where.ts";
+import type { BaseModel } from "./base_model.ts";
 import { isKeyValue, keyColumnsOf, type ModelClass, type RowOf, tableOf, toGroup } from "./model_class.ts";
 import { loadRelations } from "./relation.ts";
 
@@ -98,18 +99,12 @@ export async function findAll<M>(type: ModelClass<M>, condition: unknown, option
 
 export async function findOne<M>(type: ModelClass<M>, condition: unknown, options?: FetchOptions): Promise<M | null> {
   if (condition === undefined || condition === null) return null;
-  if (!isKeyValue(condition)) {
-    if (new Where().where(toGroup(type, condition)).conditions.isEmpty) {
-      throw new InvalidQueryError(`${type.name}.fetchOne() got an empty condition, which any row would meet.`);
-    }
-    return await select(type, condition, options).fetchFirstObj();
+  const fetch = () => select(type, condition, options).fetchFirstObj();
+  if (isKeyValue(condition)) {
+    return await fetchByUntrustedValue(condition, fetch, (model) => (model as BaseModel).get(keyColumnsOf(type)[0]));
   }
-  // A key from a URL may be any text. PostgreSQL refuses "12abc" for an integer column, and MySQL reads it as 12.
-  if (typeof condition === "string" && condition.includes("\0")) return null;
-  const model = await select(type, condition, options).fetchFirstObj().catch((error) => {
-    if (error instanceof InvalidValueError) return null;
-    throw error;
-  });
-  const key = (model as { get(column: string): Row[string] } | null)?.get(keyColumnsOf(type)[0]);
-  return typeof key === "number" && typeof condition === "string" && Number(condition) !== key ? null : model;
+  if (new Where().where(toGroup(type, condition)).conditions.isEmpty) {
+    throw new InvalidQueryError(`${type.name}.fetchOne() got an empty condition, which any row would meet.`);
+  }
+  return await fetch();
 }

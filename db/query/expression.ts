@@ -1,14 +1,14 @@
-import type { Parameters } from "../sql/parameters.ts";
+import type { SqlParams } from "../sql/parameters.ts";
 
 /** SQL that a builder uses as it is, with its own parameters. `Db.expr()` makes one. */
 export class Expression {
   /** The text. */
   readonly sql: string;
   /** The values of its placeholders. */
-  readonly params: Parameters;
+  readonly params: SqlParams;
 
   /** Wraps the SQL. Never build its text from a user's. */
-  constructor(sql: string, params: Parameters = []) {
+  constructor(sql: string, params: SqlParams = []) {
     this.sql = sql;
     this.params = params;
   }

@@ -1,5 +1,5 @@
 import { isPlainObject } from "../../core/mod.ts";
-import type { Parameters } from "../sql/parameters.ts";
+import type { SqlParams } from "../sql/parameters.ts";
 import type { Compiler, Fragment } from "./compiler.ts";
 import {
   columnComparison,
@@ -179,12 +179,12 @@ export class Where extends Query {
   }
 
   /** Adds SQL of your own. Put values in `params`, never in the text. */
-  whereRaw(sql: string, params?: Parameters): this {
+  whereRaw(sql: string, params?: SqlParams): this {
     return this.where(new Expression(sql, params));
   }
 
   /** {@linkcode Where.whereRaw}, joined by `OR`. */
-  orWhereRaw(sql: string, params?: Parameters): this {
+  orWhereRaw(sql: string, params?: SqlParams): this {
     return this.orWhere(new Expression(sql, params));
   }
 

@@ -4,7 +4,7 @@ import { InvalidQueryError } from "../errors.ts";
 import { type Syntax, tokenize } from "./tokens.ts";
 
 /** The values for a statement: a list for `?`, or an object for `:name`. */
-export type Parameters = readonly unknown[] | Readonly<Record<string, unknown>>;
+export type SqlParams = readonly unknown[] | Readonly<Record<string, unknown>>;
 
 /** SQL cut at its placeholders. Each is a name, or an index into a list. */
 interface Template {
@@ -18,7 +18,7 @@ const CACHED_LENGTH = 4096;
 const caches = new WeakMap<Syntax, BoundedCache<Template>>();
 
 /** Rewrites `?` and `:name` into the engine's placeholders, and appends their values to `values`. */
-export function bind(sql: string, given: Parameters, dialect: Dialect, values: unknown[]): string {
+export function bind(sql: string, given: SqlParams, dialect: Dialect, values: unknown[]): string {
   const { syntax } = dialect;
   if (!caches.has(syntax)) caches.set(syntax, new BoundedCache(500));
   const { texts, holes, count } = sql.length > CACHED_LENGTH

@@ -1,0 +1,138 @@
+import { Lazy, report, Scope, sha256, Slot } from "../core/mod.ts";
+import { Context, formKeeperSlot, withDefaultHeaders, withHeader } from "../http/mod.ts";
+import { ActiveSession, deadlineOf } from "./active_session.ts";
+import { type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
+import { SessionError } from "./errors.ts";
+import { keepableInput } from "./old_input.ts";
+import { parseRecord } from "./record.ts";
+import { StoreAccess } from "./store_access.ts";
+import type { Codec } from "./values.ts";
+
+/** Options for `Session.start()`. */
+export interface StartOptions {
+  /**
+   * Whether an ID that the store does not know becomes a new session's. Pass `false` if the ID came from a client.
+   * @default {true}
+   */
+  create?: boolean;
+}
+
+/** One request's session, from the moment that it is asked for. */
+interface Holder {
+  loading: Promise<ActiveSession> | undefined;
+  session: ActiveSession | undefined;
+  wasDestroyed: boolean;
+}
+
+const managerSlot = new Slot<SessionManager>();
+const holderSlot = new Slot<Holder>();
+const codec = new Lazy<Codec>(() => import("npm:devalue@^6.0.4"));
+const PRIVATE: [string, string][] = [["cache-control", "private"]];
+
+/** Loads each request's session, and carries its ID to and from the client. */
+export class SessionManager {
+  readonly config: SessionConfig;
+  readonly access: StoreAccess;
+
+  constructor(options: SessionOptions = {}) {
+    this.config = toSessionConfig(options);
+    this.access = new StoreAccess(this.config.store);
+  }
+
+  static current(): SessionManager {
+    return managerSlot.get() ?? managerSlot.set(new SessionManager(), Scope.process);
+  }
+
+  /** The running request's session, if it has been started and not destroyed. */
+  static started(): ActiveSession | undefined {
+    const session = holderSlot.local()?.session;
+    return session?.state.isDestroyed ? undefined : session;
+  }
+
+  /** Makes this the manager of a scope. */
+  install(scope: Scope): void {
+    managerSlot.set(this, scope);
+    formKeeperSlot.set(this.#keepForm, scope);
+  }
+
+  async start(id?: string | null, { create = true }: StartOptions = {}): Promise<ActiveSession> {
+    const holder = holderSlot.local() ?? this.#hold();
+    if (holder.session?.state.isDestroyed) {
+      Object.assign(holder, { loading: undefined, session: undefined, wasDestroyed: true });
+    }
+    const isFirst = holder.loading === undefined;
+    holder.loading ??= this.#load(
+      id || (holder.wasDestroyed ? undefined : this.#idFromClient()),
+      Boolean(id) && create,
+    );
+    const session = holder.session = await holder.loading;
+    if (id && !isFirst && create && session.id() !== id) {
+      throw new SessionError("Another session has been started in this request. Destroy it first.");
+    }
+    return session;
+  }
+
+  readonly #keepForm = async (errors: Record<string, string[]>, input: Record<string, unknown>): Promise<void> => {
+    (await this.start()).keepForm({
+      errors: Object.fromEntries(Object.entries(errors).slice(0, 50)),
+      input: keepableInput(input),
+    });
+  };
+
+  #hold(): Holder {
+    const { unit, origin } = Scope.current();
+    const holder = holderSlot.set<Holder>({ loading: undefined, session: undefined, wasDestroyed: false }, unit);
+    if (origin instanceof Context) origin.onResponse((response) => this.#finish(holder, origin, response));
+    else {unit.defer(() =>
+        holder.session?.close().catch((error) => report("error", "A session could not be saved:", error))
+      );}
+    return holder;
+  }
+
+  #idFromClient(): string | undefined {
+    const { origin } = Scope.current();
+    if (!(origin instanceof Context)) return undefined;
+    const { transport, sessionName } = this.config;
+    return (transport.type === "header"
+      ? origin.request.headers.get(transport.headerName)
+      : origin.cookies.get(sessionName)) || undefined;
+  }
+
+  async #load(id: string | undefined, adopts: boolean): Promise<ActiveSession> {
+    const { config, access } = this;
+    const data = id === undefined ? undefined : await access.read(sha256(id));
+    const found = parseRecord(data);
+    // The timeouts may have been shortened since the store was given its deadline.
+    const record = found && deadlineOf(found, config) > Date.now() ? found : undefined;
+    if (data !== undefined && !record) await access.delete(sha256(id!));
+    return new ActiveSession({
+      config,
+      access,
+      codec: await codec.get(),
+      id: record || adopts ? id : undefined,
+      data: record && data,
+      record,
+    });
+  }
+
+  // The response waits for the store, so a client that follows a redirect at once finds its session.
+  async #finish(holder: Holder, ctx: Context, response: Response): Promise<Response> {
+    const { session } = holder;
+    if (!session) return response;
+    await session.close();
+    if (response.status === 101) return response;
+    const { config } = this;
+    const { isStored, isWritten, isDestroyed } = session.state;
+    if (config.transport.type === "header") {
+      if (isStored) response = withHeader(response, config.transport.headerName, session.id());
+    } else if (
+      isStored
+        ? isWritten && config.cookieLife > 0 || session.id() !== this.#idFromClient()
+        : isDestroyed || holder.wasDestroyed
+    ) {
+      const cookie = sessionCookie(config, ctx.url.protocol === "https:");
+      ctx.cookies.set(isStored ? cookie.withValue(session.id()) : cookie.expired());
+    }
+    return withDefaultHeaders(response, PRIVATE);
+  }
+}

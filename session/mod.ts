@@ -1,0 +1,18 @@
+/**
+ * Sessions, their stores, and rate limits on the same stores.
+ *
+ * @module
+ */
+
+export { ActiveSession } from "./active_session.ts";
+export type { SessionConfig, SessionOptions } from "./config.ts";
+export * from "./errors.ts";
+export * from "./manager.ts";
+export * from "./rate_limit.ts";
+export * from "./session.ts";
+export type * from "./store.ts";
+export * from "./stores/db.ts";
+export * from "./stores/file.ts";
+export * from "./stores/kv.ts";
+export * from "./stores/memory.ts";
+export * from "./stores/redis.ts";

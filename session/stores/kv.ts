@@ -1,0 +1,132 @@
+import { dirname } from "node:path";
+import { Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
+import { SessionError } from "../errors.ts";
+import type { SessionStore } from "../store.ts";
+
+/** An entry of a {@linkcode KvDatabase}. */
+export interface KvEntry {
+  /** Its key. */
+  key: readonly unknown[];
+  /** Its value, or `null`. */
+  value: unknown;
+  /** Its version, or `null`. */
+  versionstamp: string | null;
+}
+
+/** What Caldera uses of an atomic operation of a {@linkcode KvDatabase}. */
+export interface KvOperation {
+  /** Makes it depend on an entry's version. */
+  check(entry: never): KvOperation;
+  /** Sets a value. */
+  set(key: never, value: unknown, options?: { expireIn?: number }): KvOperation;
+  /** Removes a value. */
+  delete(key: never): KvOperation;
+  /** Runs it. */
+  commit(): Promise<{ ok: boolean }>;
+}
+
+/** What Caldera uses of a `Deno.Kv`, or of one from `@deno/kv`. */
+export interface KvDatabase {
+  /** Reads an entry. */
+  get(key: string[]): Promise<KvEntry>;
+  /** Removes an entry. */
+  delete(key: string[]): Promise<void>;
+  /** Reads the entries under a prefix. */
+  list(selector: { prefix: string[] }): AsyncIterable<KvEntry>;
+  /** Starts an atomic operation. */
+  atomic(): KvOperation;
+  /** Closes the database. */
+  close(): void;
+}
+
+/** Options for a {@linkcode KvSessionStore}. With neither, it uses Deno's default database for the application. */
+export interface KvStoreOptions {
+  /** The database's file, which is created with its folder; or `":memory:"`, or the URL of a remote one. */
+  path?: string;
+  /** A database that is open already. Closing it is left to you. */
+  kv?: KvDatabase;
+}
+
+const PREFIX = ["caldera", "sessions"];
+
+/** Keeps sessions in Deno KV. It holds up to 64 KiB of each, and refuses a larger one. */
+export class KvSessionStore extends Resource implements SessionStore {
+  readonly #options: KvStoreOptions;
+  readonly #kv = new Lazy(() => this.#open());
+
+  /** Reads the options. It opens the database at first use. */
+  constructor(options: KvStoreOptions = {}) {
+    super();
+    this.#options = options;
+  }
+
+  /** The data, unless it is missing or expired. */
+  async read(key: string): Promise<string | undefined> {
+    return dataOf(await (await this.#kv.get()).get([...PREFIX, key]));
+  }
+
+  /** Stores the data if the present data is `expected`. */
+  async write(key: string, data: string, expiresAt: number, expected: string | undefined): Promise<boolean> {
+    const kv = await this.#kv.get();
+    const entry = await kv.get([...PREFIX, key]);
+    if (dataOf(entry) !== expected) return false;
+    try {
+      const options = { expireIn: Math.max(Math.ceil(expiresAt - Date.now()), 1) };
+      return (await checked(kv, entry).set(entry.key as never, { data, expiresAt }, options).commit()).ok;
+    } catch (cause) {
+      if (!/too large/i.test(messageOf(cause))) throw cause;
+      throw new SessionError(
+        "The session is over Deno KV's 64 KiB, so its changes were not saved. Keep less in it, or use another store.",
+        { cause },
+      );
+    }
+  }
+
+  /** Removes the data. */
+  async delete(key: string): Promise<void> {
+    await (await this.#kv.get()).delete([...PREFIX, key]);
+  }
+
+  /** Removes what has expired and KV has not removed yet. */
+  async prune(): Promise<void> {
+    const kv = await this.#kv.get();
+    for await (const entry of kv.list({ prefix: PREFIX })) {
+      if (dataOf(entry) === undefined) await checked(kv, entry).delete(entry.key as never).commit();
+    }
+  }
+
+  /** Closes the database, if this store opened it. */
+  async close(): Promise<void> {
+    const kv = await this.#kv.take();
+    if (!this.#options.kv) kv?.close();
+  }
+
+  /** The folder or host of the database. */
+  needs(): Needs {
+    const { path = "" } = this.#options;
+    if (/^https?:/.test(path)) return { net: [new URL(path).host], env: ["DENO_KV_ACCESS_TOKEN"] };
+    return path && path !== ":memory:" ? { read: [dirname(path)], write: [dirname(path)] } : {};
+  }
+
+  async #open(): Promise<KvDatabase> {
+    const { kv, path } = this.#options;
+    if (kv) return kv;
+    const { openKv } = Deno as { openKv?: (path?: string) => Promise<KvDatabase> };
+    if (!openKv) {
+      throw new SessionError('Sessions on Deno KV need the flag --unstable-kv, or "unstable": ["kv"] in deno.json.');
+    }
+    const [folder] = this.needs().write ?? [];
+    if (folder) await Deno.mkdir(folder, { recursive: true });
+    return await openKv(path);
+  }
+}
+
+function checked(kv: KvDatabase, { key, versionstamp }: KvEntry): KvOperation {
+  return kv.atomic().check({ key, versionstamp } as never);
+}
+
+// KV deletes expired entries late, so the deadline is checked here too.
+function dataOf({ value }: KvEntry): string | undefined {
+  const stored = value as { data: string; expiresAt: number } | null;
+  return stored && stored.expiresAt > Date.now() ? stored.data : undefined;
+}
