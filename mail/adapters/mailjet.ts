@@ -1,0 +1,106 @@
+import { messageOf, type Needs } from "../../core/mod.ts";
+import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
+import { type Attachment, AttachmentType } from "../attachment.ts";
+import { MailConnectionError, MailError } from "../errors.ts";
+import type { MailBox } from "../mail_box.ts";
+import { type Message, MessageType, RecipientType } from "../message.ts";
+
+/** Options for a {@linkcode MailjetAdapter}. */
+export interface MailjetOptions {
+  /** The API key. */
+  key: string;
+  /** The API secret. */
+  secret: string;
+  /**
+   * The address of the Send API.
+   * @default {"https://api.mailjet.com/v3.1/send"}
+   */
+  endpoint?: string;
+  /**
+   * Has Mailjet check each message and deliver none.
+   * @default {false}
+   */
+  sandbox?: boolean;
+  /**
+   * Seconds for the whole exchange.
+   * @default {30}
+   */
+  timeout?: number;
+}
+
+interface Reply {
+  ErrorMessage?: string;
+  Messages?: { Status: string; Errors?: { ErrorMessage: string }[]; To?: { MessageUUID: string }[] }[];
+}
+
+/** Sends through version 3.1 of Mailjet's Send API. */
+export class MailjetAdapter extends AbstractAdapter {
+  readonly #options: Required<MailjetOptions>;
+
+  /** Reads the options. */
+  constructor(
+    { key, secret, endpoint = "https://api.mailjet.com/v3.1/send", sandbox = false, timeout = 30 }: MailjetOptions,
+  ) {
+    super();
+    if (!key || !secret) throw new MailError("MailjetAdapter needs a `key` and a `secret`.");
+    this.#options = { key, secret, endpoint, sandbox, timeout };
+  }
+
+  /** Posts a message. Mailjet takes it for all its recipients, or for none. */
+  async send(message: Message): Promise<Delivery> {
+    const { key, secret, endpoint, sandbox, timeout } = this.#options;
+    const body = JSON.stringify({ SandboxMode: sandbox, Messages: [await toPayload(message)] });
+    const headers = { "authorization": `Basic ${btoa(`${key}:${secret}`)}`, "content-type": "application/json" };
+    const response = await fetch(endpoint, {
+      method: "POST",
+      headers,
+      body,
+      redirect: "error",
+      signal: AbortSignal.timeout(timeout * 1000),
+    }).catch((cause) => {
+      throw new MailConnectionError(`Mailjet cannot be reached: ${messageOf(cause)}`, { cause });
+    });
+    const reply: Reply | undefined = await response.json().catch(() => undefined);
+    const result = reply?.Messages?.[0];
+    if (response.ok && result?.Status.toLowerCase() === "success") {
+      return acceptedByAll(message, result.To?.[0]?.MessageUUID ?? "");
+    }
+    const reason = result?.Errors?.map((error) => error.ErrorMessage).join(" ") ?? reply?.ErrorMessage ??
+      "it gave no reason.";
+    throw new (response.status >= 500 ? MailConnectionError : MailError)(
+      `Mailjet answered ${response.status}: ${reason}`,
+    );
+  }
+
+  /** The API's host. */
+  needs(): Needs {
+    return { net: [new URL(this.#options.endpoint).host] };
+  }
+}
+
+async function toPayload(message: Message): Promise<object> {
+  const address = (box: MailBox | undefined) => box && { Email: box.getAddress(), Name: box.getName() };
+  const file = async (attachment: Attachment) => ({
+    ContentType: await attachment.getContentType(),
+    Filename: attachment.getName(),
+    ContentID: attachment.getContentId(),
+    Base64Content: (await attachment.getContents()).toBase64(),
+  });
+  const { regular = [], inline = [] } = Object.groupBy(
+    message.getAttachments(),
+    (attachment) => attachment.getType() === AttachmentType.Regular ? "regular" : "inline",
+  );
+  return {
+    From: address(message.getSender()),
+    ReplyTo: address(message.getReplyTo()),
+    To: message.getRecipients(RecipientType.To).map(address),
+    Cc: message.getRecipients(RecipientType.CC).map(address),
+    Bcc: message.getRecipients(RecipientType.BCC).map(address),
+    Subject: message.getSubject(),
+    TextPart: await message.getText(),
+    HTMLPart: message.getType() === MessageType.Html ? message.getBody() : undefined,
+    Headers: message.getHeaders(),
+    Attachments: await Promise.all(regular.map(file)),
+    InlinedAttachments: await Promise.all(inline.map(file)),
+  };
+}

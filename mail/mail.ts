@@ -1,0 +1,47 @@
+import { Scope, Slot } from "../core/mod.ts";
+import type { Delivery, MailTransport } from "./adapter.ts";
+import { MailError } from "./errors.ts";
+import { Mailer } from "./mailer.ts";
+import { Message, type MessageBody, type MessageType } from "./message.ts";
+
+/** Holds the mailer of the application or process. */
+export const mailerSlot: Slot<Mailer> = new Slot();
+
+/** A mailer itself, or one for an adapter. */
+export function toMailer(given: Mailer | MailTransport): Mailer {
+  return given instanceof Mailer ? given : new Mailer(given);
+}
+
+/** The mailer of the current application, or of the process in a plain script. */
+export class Mail {
+  private constructor() {}
+
+  /** Sets the mailer of a plain script. */
+  static setMailer(mailer: Mailer | MailTransport): void {
+    mailerSlot.set(toMailer(mailer), Scope.current().unit);
+  }
+
+  /** The mailer. */
+  static getMailer(): Mailer {
+    const mailer = mailerSlot.get();
+    if (!mailer) {
+      throw new MailError("No mailer is set up here. Give the Application a `mail` adapter, or call Mail.setMailer().");
+    }
+    return mailer;
+  }
+
+  /** Starts a message. */
+  static create(subject?: string, body?: MessageBody, type?: MessageType): Message {
+    return new Message(subject, body, type);
+  }
+
+  /** Whether every recipient was accepted. The cause of a `false` goes to the log. */
+  static async send(message: Message): Promise<boolean> {
+    return await Mail.getMailer().send(message);
+  }
+
+  /** Sends a message, and tells which recipients were accepted. It throws if none was. */
+  static async deliver(message: Message): Promise<Delivery> {
+    return await Mail.getMailer().deliver(message);
+  }
+}

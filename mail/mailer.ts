@@ -1,0 +1,67 @@
+import { type HasNeeds, type Needs, report, Resource } from "../core/mod.ts";
+import { acceptedByAll, type Delivery, type MailTransport } from "./adapter.ts";
+import { MailError } from "./errors.ts";
+import type { MailBox } from "./mail_box.ts";
+import type { Message } from "./message.ts";
+
+/** Options for a {@linkcode Mailer}. */
+export interface MailerOptions {
+  /** The sender of messages that name none. */
+  from?: string | MailBox;
+}
+
+/** Sends messages through an adapter. */
+export class Mailer extends Resource implements HasNeeds {
+  readonly #adapter: MailTransport;
+  readonly #from: MailerOptions["from"];
+
+  /** Makes a mailer. */
+  constructor(adapter: MailTransport, { from }: MailerOptions = {}) {
+    super();
+    this.#adapter = adapter;
+    this.#from = from;
+  }
+
+  /** Whether every recipient was accepted. It never throws: the cause of a `false` goes to the log. */
+  async send(message: Message): Promise<boolean> {
+    try {
+      const { rejected } = await this.deliver(message);
+      if (rejected.length > 0) {
+        report("error", `The mail ${JSON.stringify(message.getSubject())} was refused for ${rejected.join(", ")}.`);
+      }
+      return rejected.length === 0;
+    } catch (error) {
+      report("error", `The mail ${JSON.stringify(message.getSubject())} was not sent:`, error);
+      return false;
+    }
+  }
+
+  /** Sends a message, and tells which recipients were accepted. It throws if none was. */
+  async deliver(message: Message): Promise<Delivery> {
+    // A copy, so that the caller can change the message for the next recipient while this one is on its way.
+    message = message.clone();
+    if (!message.getSender() && this.#from) message.setSender(this.#from);
+    if (!message.getSender()) {
+      throw new MailError("The message has no sender. Call setSender(), or give the Mailer a `from`.");
+    }
+    if (message.getRecipients().length === 0) throw new MailError("The message has no recipient. Call addRecipient().");
+    const result = await this.#adapter.send(message);
+    if (!result) throw new MailError(`${this.#adapter.constructor.name} did not send the message, and gave no reason.`);
+    return result === true ? acceptedByAll(message, "") : result;
+  }
+
+  /** The adapter. */
+  getAdapter(): MailTransport {
+    return this.#adapter;
+  }
+
+  /** Closes the adapter. */
+  async close(): Promise<void> {
+    await this.#adapter.close?.();
+  }
+
+  /** The permissions that the adapter uses. */
+  needs(): Needs {
+    return this.#adapter.needs?.() ?? {};
+  }
+}
