@@ -1,0 +1,198 @@
+import {
+  Container,
+  type FileSource,
+  type HasNeeds,
+  type Manifest,
+  ManifestSource,
+  queryTraceSlot,
+  reporterSlot,
+  Scope,
+  toPath,
+  toSource,
+} from "../core/mod.ts";
+import { Connections, connectionsSlot, Database } from "../db/mod.ts";
+import { type ConnectionInfo, MiddlewareList } from "../http/mod.ts";
+import { Logger, toLogger } from "../log/mod.ts";
+import { Mailer, mailerSlot, toMailer } from "../mail/mod.ts";
+import { Router, routerSlot } from "../router/mod.ts";
+import { KvSessionStore, SessionManager } from "../session/mod.ts";
+import { FolderRoutes } from "./folder_routes.ts";
+import { Health } from "./health.ts";
+import { Modules, modulesSlot } from "./modules.ts";
+import type { ApplicationOptions } from "./options.ts";
+import { addressOf, listen, type ServeOptions, type Server } from "./server.ts";
+import { TestClient, type TestClientOptions } from "./test_client.ts";
+
+/**
+ * A web application: its routes, databases, sessions, mail and log. Nothing is opened before it is used. Middleware added
+ * here runs for every request, and gets errors as responses.
+ *
+ * ```ts no-run
+ * import { Application, secureHeaders } from "@caldera/core";
+ *
+ * const app = new Application({ root: import.meta.dirname, database: "sqlite:storage/app.db" });
+ * app.with(secureHeaders());
+ * app.router.get("/", () => "Hello");
+ * if (import.meta.main) await app.run();
+ * export default app;
+ * ```
+ */
+export class Application extends MiddlewareList implements AsyncDisposable {
+  /** The explicit routes. They come before `public/`, which comes before convention routes. */
+  readonly router: Router;
+  /** The container. It can give the `Application`, the default `Database`, the `Mailer` and the `Logger`. */
+  readonly container: Container;
+  /** Answers a request. It is bound and never throws, so `deno serve` and `Deno.serve(app.fetch)` work. */
+  readonly fetch: (request: Request, connection?: ConnectionInfo) => Response | Promise<Response>;
+
+  readonly #options: ApplicationOptions;
+  readonly #scope = new Scope(undefined);
+  readonly #connections: Connections;
+  readonly #sessions: SessionManager;
+  readonly #logger: Logger;
+  readonly #mailer: Mailer | undefined;
+  readonly #health: Health;
+  readonly #servers: Server[] = [];
+  #folderRoutes: FolderRoutes | undefined;
+
+  /** Wires the parts together. */
+  constructor(options: ApplicationOptions = {}) {
+    super();
+    const scope = this.#scope;
+    this.#options = options;
+    this.#connections = connectionsSlot.set(new Connections(options.database), scope);
+    this.#logger = reporterSlot.set(toLogger(options.log), scope);
+    this.#mailer = mailerSlot.set(options.mail && toMailer(options.mail), scope);
+    this.#sessions = new SessionManager(options.session);
+    this.#sessions.install(scope);
+    this.#health = new Health({
+      connections: this.#connections,
+      store: options.session && this.#sessions.config.store,
+      mailer: this.#mailer,
+    });
+
+    this.container = options.container ?? new Container();
+    this.container.add(Application, this).add(Logger, this.#logger);
+    if (!this.container.has(Database)) this.container.add(Database, () => this.#connections.get(), "transient");
+    if (this.#mailer) this.container.add(Mailer, this.#mailer);
+
+    this.router = routerSlot.set(
+      new Router(this.container, options).setDirectory(options.routing?.urlNamespace ?? ""),
+      scope,
+    );
+    this.fetch = this.router.fetch;
+    this.changed();
+    if (options.debug) this.with((_, next) => (queryTraceSlot.set([]), next()));
+    if (options.root !== undefined) this.#useFiles(toSource(options.root));
+  }
+
+  /**
+   * What a file in `library/` exports: its default, else the export of its own name, else all. It looks in the current
+   * module, then in those that this request has registered, then in the application.
+   */
+  static async library<T = unknown>(name: string): Promise<T> {
+    return await Modules.current().library(name) as T;
+  }
+
+  /** Lets the rest of this request or script see a module's library. The module's `init.ts` runs, once. */
+  static async registerModule(name: string): Promise<void> {
+    await Modules.current().register(name);
+  }
+
+  /** A handler that tells whether the databases, the session store and SMTP answer: `app.router.get("/health", app.health)`. */
+  readonly health = (): Promise<Response> => this.#scope.run(() => this.#health.respond());
+
+  /** Runs `work` where the facades find this application, as one unit of work like a request. */
+  async within<T>(work: () => T | Promise<T>): Promise<T> {
+    const scope = new Scope(this.#scope);
+    try {
+      return await scope.run(work);
+    } finally {
+      await scope.run(() => scope.end());
+    }
+  }
+
+  /** A client for tests, which keeps cookies and needs no socket. */
+  client(options?: TestClientOptions): TestClient {
+    return new TestClient(this, options);
+  }
+
+  /** Starts a server, and leaves signals to you. {@linkcode Application.close} stops it. */
+  serve(options: ServeOptions = {}): Server {
+    const server = listen(this.fetch, options, this.#options.shutdownTimeout ?? 10);
+    this.#servers.push(server);
+    return server;
+  }
+
+  /**
+   * Runs the process's command line, closes the application and exits. With no command it serves until SIGINT or SIGTERM.
+   * Given other `args`, it returns the exit code instead. `manifest` stands in for `root` in a compiled binary.
+   */
+  async run(args: readonly string[] = Deno.args, manifest?: Manifest): Promise<number> {
+    if (manifest) this.#useFiles(new ManifestSource(manifest));
+    const { root, uploadDirectory, needs = {} } = this.#options;
+    const { runCommand } = await import("../cli/mod.ts");
+    const parts = (): HasNeeds[] => [
+      ...this.#connections.all().map(([, database]) => database),
+      this.#sessions.config.store,
+      ...this.#logger.writers,
+      this.#mailer ?? {},
+    ];
+    const code = await this.within(() =>
+      runCommand(args, {
+        root: root === undefined || manifest ? undefined : toPath(root),
+        folders: async (name) => await modulesSlot.get()?.folders(name) ?? [],
+        router: this.router,
+        conventionRoutes: async () => await this.#folderRoutes?.summarize() ?? [],
+        runScript: (name, args) => Modules.current().runScript(name, args),
+        needs: () => [
+          ...parts().map((part) => part.needs?.() ?? {}),
+          uploadDirectory ? { read: [uploadDirectory], write: [uploadDirectory] } : {},
+          needs,
+        ],
+        usesKv: () => this.#sessions.config.store instanceof KvSessionStore,
+        hostname: () => addressOf({}).hostname,
+        serve: (options) => this.serve(options).url,
+        close: () => this.close(),
+      })
+    );
+    await this.close();
+    if (args === Deno.args) Deno.exit(code);
+    return code;
+  }
+
+  /** Stops its servers, then flushes the log and closes the session store, the mailer and the databases. */
+  close(): Promise<void> {
+    return this.within(async () => {
+      await Promise.all(this.#servers.splice(0).map((server) => server.shutdown()));
+      // In this order, since each may still use those after it.
+      const parts = [
+        this.#sessions.access,
+        this.#logger,
+        this.#mailer,
+        ...this.#connections.all().map(([, database]) => database),
+      ];
+      const errors: unknown[] = [];
+      for (const part of parts) await part?.close().catch((error) => errors.push(error));
+      if (errors.length > 0) throw errors[0];
+    });
+  }
+
+  /** Calls `close()`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** Tells the router to compose its middleware again. */
+  protected override changed(): void {
+    this.router.attach({
+      scope: this.#scope,
+      middleware: this,
+      fallback: async (ctx, segments) => await this.#folderRoutes?.answer(ctx, segments),
+    });
+  }
+
+  #useFiles(root: FileSource): void {
+    this.#folderRoutes = new FolderRoutes(modulesSlot.set(new Modules(root, this.#scope), this.#scope), this.#options);
+  }
+}

@@ -1,0 +1,35 @@
+import { type FileSource, Lazy } from "../core/mod.ts";
+import { compose, type Context, findStaticFile } from "../http/mod.ts";
+import { ConventionRoutes, destinationSlot, type RouteSummary } from "../router/mod.ts";
+import type { Modules } from "./modules.ts";
+import type { ApplicationOptions } from "./options.ts";
+
+/** What answers when no explicit route does: `public/`, then the controllers by convention. */
+export class FolderRoutes {
+  readonly #modules: Modules;
+  readonly #public: FileSource;
+  readonly #options: ApplicationOptions;
+  readonly #conventions: Lazy<ConventionRoutes>;
+
+  constructor(modules: Modules, options: ApplicationOptions) {
+    this.#modules = modules;
+    this.#public = modules.root.at("public");
+    this.#options = options;
+    this.#conventions = new Lazy(async () =>
+      await ConventionRoutes.load(modules.root, await modules.names(), options.routing?.alwaysRestful ?? false)
+    );
+  }
+
+  async answer(ctx: Context, segments: string[]): Promise<Response | undefined> {
+    const file = await findStaticFile(ctx, this.#public, segments, this.#options.publicFiles);
+    if (file) return file;
+    const found = (await this.#conventions.get()).find(ctx, segments);
+    if (!found) return undefined;
+    const { module } = destinationSlot.set(found.destination);
+    return await compose(module ? await this.#modules.enter(module) : [], found.chain)(ctx);
+  }
+
+  async summarize(): Promise<RouteSummary[]> {
+    return [...(await this.#conventions.get()).summarize()];
+  }
+}

@@ -1,0 +1,44 @@
+import type { Container, Needs } from "../core/mod.ts";
+import type { DatabaseConfig } from "../db/mod.ts";
+import type { HttpOptions, StaticFilesOptions } from "../http/mod.ts";
+import type { AbstractLogWriter, Logger } from "../log/mod.ts";
+import type { Mailer, MailTransport } from "../mail/mod.ts";
+import type { SessionOptions } from "../session/mod.ts";
+
+/** How convention routes work. */
+export interface RoutingOptions {
+  /**
+   * Makes every controller restful, unless it sets `static restful = false`.
+   * @default {false}
+   */
+  alwaysRestful?: boolean;
+  /** The directory of the site that the application is installed in, such as `shop/admin`. */
+  urlNamespace?: string;
+}
+
+/** Options for an {@linkcode Application}. Paths for writing are relative to the working directory, never to `root`. */
+export interface ApplicationOptions extends HttpOptions {
+  /** The folder with `controllers/ library/ views/ migrations/ seeds/ scripts/ modules/ public/`, each of them optional. */
+  root?: string | URL;
+  /** A database, or several by name. */
+  database?: DatabaseConfig;
+  /** How sessions are kept. */
+  session?: SessionOptions;
+  /** Where the log goes. By default, to the console. */
+  log?: readonly AbstractLogWriter[] | Logger;
+  /** How mail is sent. */
+  mail?: MailTransport | Mailer;
+  /** How convention routes work. */
+  routing?: RoutingOptions;
+  /** How `public/` is served. */
+  publicFiles?: Omit<StaticFilesOptions, "prefix">;
+  /** The container for controllers, middleware and services. */
+  container?: Container;
+  /**
+   * Seconds that requests get to finish when the server stops.
+   * @default {10}
+   */
+  shutdownTimeout?: number;
+  /** What your own code needs, such as the variables that it reads, for the `permissions` and `compile` commands. */
+  needs?: Needs;
+}

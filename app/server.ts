@@ -1,0 +1,56 @@
+import { CalderaError, optionalEnv, report, withDeadline } from "../core/mod.ts";
+
+/** Where {@linkcode Application.serve} listens. */
+export interface ServeOptions {
+  /** By default `PORT`, or 8000. With 0, any free port. */
+  port?: number;
+  /** By default `HOST`, or 127.0.0.1. */
+  hostname?: string;
+}
+
+/** A running server. */
+export interface Server {
+  /** Its address, such as `http://127.0.0.1:8000`. */
+  readonly url: string;
+  /** Stops taking connections, and waits for the requests under way until the shutdown timeout. */
+  shutdown(): Promise<void>;
+}
+
+/** The address to listen on, from the options, the environment and the defaults. */
+export function addressOf({ port, hostname }: ServeOptions): { port: number; hostname: string } {
+  const given = String(port ?? optionalEnv("PORT") ?? 8000);
+  if (!/^\d{1,5}$/.test(given) || Number(given) > 65_535) {
+    throw new CalderaError(`The port must be a number from 0 to 65535, not ${JSON.stringify(given)}.`);
+  }
+  return { port: Number(given), hostname: hostname ?? optionalEnv("HOST") ?? "127.0.0.1" };
+}
+
+export function listen(
+  handler: Deno.ServeHandler<Deno.NetAddr>,
+  options: ServeOptions,
+  shutdownTimeout: number,
+): Server {
+  const { port, hostname } = addressOf(options);
+  let server: Deno.HttpServer<Deno.NetAddr>;
+  try {
+    server = Deno.serve({ port, hostname, onListen() {} }, handler);
+  } catch (cause) {
+    if (cause instanceof Deno.errors.AddrInUse) {
+      throw new CalderaError(`Port ${port} is in use. Set PORT to another.`, { cause });
+    }
+    if (cause instanceof Deno.errors.NotCapable) {
+      throw new CalderaError(`Serving needs the flag --allow-net=${hostname}.`, { cause });
+    }
+    throw cause;
+  }
+  let stopping: Promise<void> | undefined;
+  const stop = () =>
+    withDeadline(server.shutdown(), shutdownTimeout, () => new Error()).catch(() => {
+      report("warning", `Some connections were still open after ${shutdownTimeout} s, and were not waited for.`);
+      server.unref();
+    });
+  return {
+    url: `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${server.addr.port}`,
+    shutdown: () => stopping ??= stop(),
+  };
+}

@@ -1,0 +1,65 @@
+import { Client, type ConnectionInfo, CookieJar, type Payload } from "../http/mod.ts";
+import { ApplicationError } from "./errors.ts";
+
+/** Options for a {@linkcode TestClient}. */
+export interface TestClientOptions {
+  /**
+   * The address that its requests seem to come from.
+   * @default {"127.0.0.1"}
+   */
+  ip?: string;
+  /**
+   * What paths are relative to.
+   * @default {"http://localhost"}
+   */
+  origin?: string;
+}
+
+/** What answers a {@linkcode TestClient}: an application or a router. */
+export interface Fetcher {
+  /** Answers a request. */
+  fetch(request: Request, connection?: ConnectionInfo): Response | Promise<Response>;
+}
+
+/** A `Client` that calls an application directly, with no socket and no permission. It keeps cookies, and follows no redirect unless told. */
+export class TestClient extends Client {
+  /** The cookies that it holds. */
+  readonly cookies: CookieJar = new CookieJar();
+  readonly #target: Fetcher;
+  readonly #origin: URL;
+  readonly #connection: ConnectionInfo;
+
+  /** Makes a client with no cookies. */
+  constructor(target: Fetcher, { ip = "127.0.0.1", origin = "http://localhost" }: TestClientOptions = {}) {
+    super();
+    this.#target = target;
+    this.#origin = new URL(origin);
+    this.#connection = { remoteAddr: { transport: "tcp", hostname: ip, port: 0 } };
+    this.setCookieJar(this.cookies).setRedirect(false).setTimeout(0);
+  }
+
+  /** Does as a browser does: opens a page, and posts a form with that page's CSRF token to `action`, by default the page itself. */
+  async submit(
+    page: string,
+    { action = page, fields, files }: Pick<Payload, "fields" | "files"> & { action?: string } = {},
+  ): Promise<Response> {
+    const headers = { accept: "text/html" };
+    const form = await this.get(page, { headers });
+    if (!form.ok) throw new ApplicationError(`The page ${page} answered ${form.status}, so it has no form to submit.`);
+    const _csrf = /name="_csrf" value="([^"]*)"/.exec(await form.text())?.[1];
+    return await this.post(action, { headers: { ...headers, referer: form.url }, fields: { _csrf, ...fields }, files });
+  }
+
+  /** The URL of a path. */
+  protected override resolve(url: string | URL, base: URL = this.#origin): URL {
+    return super.resolve(url, base);
+  }
+
+  /** Calls the application. */
+  protected override async transport(url: URL, init: RequestInit): Promise<Response> {
+    const response = await this.#target.fetch(new Request(url, init), this.#connection);
+    if (init.method !== "HEAD") return response;
+    await response.body?.cancel();
+    return new Response(null, response);
+  }
+}

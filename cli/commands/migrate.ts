@@ -1,0 +1,25 @@
+import type { Command } from "../command.ts";
+import { DATABASE_FLAG, migrationsOf } from "../database.ts";
+import { counted } from "../output.ts";
+
+export const command: Command = {
+  summary: "Run the pending migrations.",
+  flags: {
+    "--force": "Also run those that are older than the newest applied one.",
+    "--dry-run": "Only list what would run.",
+    ...DATABASE_FLAG,
+  },
+  async run(host, invocation) {
+    const dryRun = invocation.flags.has("--dry-run");
+    const names = await (await migrationsOf(host, invocation)).migrate({
+      force: invocation.flags.has("--force"),
+      dryRun,
+    });
+    if (names.length === 0) console.log("Nothing is pending.");
+    else {console.log(
+        dryRun
+          ? names.map((name) => `would migrate ${name}`).join("\n")
+          : `Applied ${counted(names.length, "migration")}.`,
+      );}
+  },
+};

@@ -1,0 +1,13 @@
+import type { Command } from "../command.ts";
+import { toFlags, toNetHost } from "../flags.ts";
+
+export const command: Command = {
+  summary: "Print the least Deno flags that this configuration needs to serve.",
+  run(host) {
+    const own = { net: [toNetHost(host.hostname())], env: ["HOST", "PORT"], read: host.root ? [host.root] : undefined };
+    const flags = toFlags([own, ...host.needs()]).map((flag) =>
+      /^[\w=,./:@-]+$/.test(flag) ? flag : `'${flag.replaceAll("'", "'\\''")}'`
+    );
+    console.log("%s", [...flags, ...host.usesKv() ? ["--unstable-kv"] : []].join(" "));
+  },
+};

@@ -1,0 +1,14 @@
+import type { Command } from "../command.ts";
+import { DATABASE_FLAG, migrationsOf } from "../database.ts";
+import { paint } from "../output.ts";
+
+export const command: Command = {
+  summary: "List the applied and the pending migrations.",
+  flags: DATABASE_FLAG,
+  async run(host, invocation) {
+    const { applied, pending } = await (await migrationsOf(host, invocation)).status();
+    for (const name of applied) console.log(`${paint("green", "applied")} ${name}`);
+    for (const name of pending) console.log(`${paint("yellow", "pending")} ${name}`);
+    if (pending.length === 0) console.log("Nothing is pending.");
+  },
+};

@@ -1,0 +1,47 @@
+import { dirname, join, relative } from "node:path";
+import { CalderaError, ignoreMissing } from "../core/mod.ts";
+import { type Host, type Invocation, rootOf, UsageError } from "./command.ts";
+import { paint } from "./output.ts";
+
+/** The flag of every command that makes a file. */
+export const MODULE_FLAG = { "--module <name>": "Put it in this module." };
+
+/** A name as a class's: `news-list` and `news_list` give `NewsList`. It ends in `suffix` exactly once. */
+export function toClassName(name: string, suffix = ""): string {
+  if (!/^[A-Za-z][\w -]*$/.test(name)) {
+    throw new UsageError(`${JSON.stringify(name)} is not a name of letters, digits, hyphens and underscores.`);
+  }
+  const joined = name.replace(/(?:^|[_ -]+)(.?)/g, (_, first) => first.toUpperCase());
+  return joined.endsWith(suffix) ? joined : joined + suffix;
+}
+
+/** The folder that a command's file goes under: the application's, or that of `--module`. */
+export async function baseOf(host: Host, { flags }: Invocation): Promise<string> {
+  const module = flags.get("--module");
+  if (module === undefined) return rootOf(host);
+  const base = join(rootOf(host), "modules", module);
+  if (!/^[\w-]+$/.test(module) || !await Deno.stat(base).catch(ignoreMissing)) {
+    throw new CalderaError(`There is no module "${module}". Make it with create-module.`);
+  }
+  return base;
+}
+
+/** Writes new files under a folder. If any of them exists, it writes none. */
+export async function writeNewFiles(base: string, files: Record<string, string>): Promise<void> {
+  const entries = Object.entries(files).map(([path, text]) => [join(base, path), text]);
+  for (const [path] of entries) {
+    if (await Deno.lstat(path).catch(ignoreMissing)) {
+      throw new CalderaError(`${relative(".", path)} exists already, so nothing was written.`);
+    }
+  }
+  for (const [path, text] of entries) {
+    await Deno.mkdir(dirname(path), { recursive: true });
+    await Deno.writeTextFile(path, text, { createNew: true });
+    console.log("%s", `${paint("green", "created")} ${relative(".", path)}`);
+  }
+}
+
+/** The time as a migration's name starts with it, in UTC. */
+export function migrationStamp(time = new Date()): string {
+  return time.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "_");
+}

@@ -1,0 +1,168 @@
+import { migrationStamp } from "./generate.ts";
+
+const SERVE =
+  "--env-file --allow-net=127.0.0.1,0.0.0.0 --allow-read=. --allow-write=storage --allow-env=DATABASE_URL,DEBUG,HOST,PORT";
+
+/** The files of a new application that imports Caldera from `core`, by path. */
+export function scaffold(core: string): Record<string, string> {
+  const migration = `migrations/${migrationStamp()}-CreateNoteTable.ts`;
+  const config = {
+    tasks: {
+      dev: `DEBUG=1 deno run --watch=views,controllers,modules,migrations ${SERVE} main.ts serve --migrate`,
+      start: `deno run ${SERVE} main.ts serve`,
+      migrate: "deno task cli migrate",
+      cli: "deno run --env-file --allow-net --allow-read=. --allow-write=. --allow-env main.ts",
+      test: "deno test",
+      compile: "deno run --env-file --allow-read --allow-write=. --allow-env --allow-run main.ts compile",
+    },
+    imports: { "@caldera/core": core },
+    unstable: ["kv"],
+  };
+  const settings = `PORT=8000
+HOST=127.0.0.1
+# Or postgres://user:password@host/name, or mysql://. Then run: deno task cli permissions
+DATABASE_URL=sqlite:storage/app.db
+`;
+  return {
+    "deno.json": `${JSON.stringify(config, null, 2).replace(/\[\s+"kv"\s+\]/, '["kv"]')}\n`,
+    ".env.example": settings,
+    ".env": settings,
+    ".gitignore": ".env\ndist/\nstorage/\n",
+
+    "main.ts": `import { KvSessionStore } from "@caldera/core";
+import { createApp } from "./app.ts";
+
+const app = createApp({
+  root: import.meta.dirname,
+  debug: Deno.env.get("DEBUG") === "1",
+  database: Deno.env.get("DATABASE_URL") ?? "sqlite:storage/app.db",
+  session: { store: new KvSessionStore({ path: "storage/sessions.kv" }) },
+  uploadDirectory: "storage/uploads",
+  needs: { env: ["DATABASE_URL", "DEBUG"] },
+});
+
+if (import.meta.main) await app.run();
+export default app;
+`,
+
+    "app.ts": `import {
+  accessLog,
+  Application,
+  type ApplicationOptions,
+  csrf,
+  redirect,
+  secureHeaders,
+  Session,
+  Validation,
+} from "@caldera/core";
+import { Note } from "./library/Note.ts";
+import home from "./views/home.ts";
+
+const noteForm = new Validation().condition("text", "required|string|max:200");
+
+export function createApp(options: ApplicationOptions): Application {
+  const app = new Application(options);
+  app.with(accessLog(), secureHeaders(), csrf());
+
+  app.router.get("/", async () => {
+    await Session.start();
+    return home(await Note.fetch({}, { orderBy: { id: "desc" } }));
+  });
+
+  app.router.post("/notes", async (ctx) => {
+    await Note.create(await ctx.validate(noteForm));
+    return redirect("/", 303);
+  });
+
+  app.router.get("/health", app.health);
+  return app;
+}
+`,
+
+    "app_test.ts": `import assert from "node:assert/strict";
+import { Db, MemorySessionStore } from "@caldera/core";
+import { createApp } from "./app.ts";
+import CreateNoteTable from "./${migration}";
+
+Deno.test("a note that is added shows on the home page", async () => {
+  await using app = createApp({
+    database: "sqlite::memory:",
+    session: { store: new MemorySessionStore() },
+    log: [],
+  });
+  await app.within(() => new CreateNoteTable(Db.getAdapter()).up());
+
+  const browser = app.client().setRedirect(true);
+  const fields = { text: "Hello" };
+  const page = await browser.submit("/", { action: "/notes", fields });
+  assert.match(await page.text(), /<li>Hello<\\/li>/);
+});
+`,
+
+    "library/Note.ts": `import { Model } from "@caldera/core";
+
+export class Note extends Model<{ id: number; text: string }> {
+  static override table = "note";
+}
+`,
+
+    [migration]: `import { AbstractMigration } from "@caldera/core";
+
+export default class CreateNoteTable extends AbstractMigration {
+  async up(): Promise<void> {
+    await this.schema.create("note", (table) => {
+      table.bigInteger("id").autoIncrement();
+      table.string("text", 200);
+    });
+  }
+
+  async down(): Promise<void> {
+    await this.schema.drop("note");
+  }
+}
+`,
+
+    "views/home.ts": `import { csrfField, type Html, html, Session } from "@caldera/core";
+import type { Note } from "../library/Note.ts";
+
+export default function home(notes: Note[]): Html {
+  return html\`
+    <!DOCTYPE html>
+    <html lang="en">
+      <meta charset="utf-8">
+      <meta name="viewport" content="width=device-width">
+      <title>Notes</title>
+      <link rel="stylesheet" href="/style.css">
+      <h1>Notes</h1>
+      <form method="post" action="/notes">
+        \${csrfField()}
+        <input name="text" aria-label="Note" value="\${Session.old("text")}">
+        <button>Add</button>
+        <p class="error">\${Session.errors().text?.[0]}</p>
+      </form>
+      <ul>\${notes.map((note) => html\`<li>\${note.text}</li>\`)}</ul>
+    </html>
+  \`;
+}
+`,
+
+    "public/style.css": `html {
+  color-scheme: light dark;
+  font: 1.1rem/1.6 system-ui, sans-serif;
+}
+body {
+  max-width: 36rem;
+  margin: 4rem auto;
+  padding: 0 1rem;
+}
+input,
+button {
+  font: inherit;
+  padding: 0.3rem 0.7rem;
+}
+.error {
+  color: #d33;
+}
+`,
+  };
+}
