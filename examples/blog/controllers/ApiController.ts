@@ -1,0 +1,43 @@
+import { type Context, json, Session } from "@caldera/core";
+import { logIn, Me } from "../library/auth.ts";
+import { postForm } from "../library/forms.ts";
+import { Post } from "../library/Post.ts";
+import type { User } from "../library/User.ts";
+
+export class ApiController {
+  logIn(ctx: Context): Promise<User> {
+    return logIn(ctx);
+  }
+
+  logOut(): Promise<void> {
+    return Session.destroy();
+  }
+
+  me(ctx: Context): User {
+    return ctx.get(Me);
+  }
+
+  async index(ctx: Context): Promise<Response> {
+    const { items, total, pages } = await Post.list(ctx.query);
+    return json(items, { headers: { "x-total-count": String(total), "x-page-count": String(pages) } });
+  }
+
+  show(ctx: Context): Promise<Post> {
+    return Post.fetchOneOrFail(ctx.params.id, { with: ["author", "comments.author"] });
+  }
+
+  async create(ctx: Context): Promise<Response> {
+    const { title, body } = await ctx.validate(postForm);
+    return json(await Post.create({ title, body, user_id: ctx.get(Me).id }), 201);
+  }
+
+  async update(ctx: Context): Promise<Post> {
+    const post = await Post.fetchOwn(ctx.params.id, ctx.get(Me));
+    const { title, body } = await ctx.validate(postForm);
+    return await post.fill({ title, body }).save();
+  }
+
+  async delete(ctx: Context): Promise<void> {
+    await (await Post.fetchOwn(ctx.params.id, ctx.get(Me))).destroy();
+  }
+}

@@ -1,0 +1,41 @@
+import {
+  type Context,
+  Controller,
+  type Html,
+  Mailer,
+  Message,
+  rateLimit,
+  redirect,
+  Session,
+  Token,
+  Url,
+  View,
+} from "@caldera/core";
+import { contactForm } from "../library/forms.ts";
+
+export const ContactAddress = new Token<string>("ContactAddress");
+
+/** No route names this controller: its default export makes it answer /contact by convention. */
+export default class ContactController extends Controller {
+  static override restful = true;
+  static override middleware = [rateLimit({ limit: 60, window: 60 })];
+  static inject = [Mailer, ContactAddress] as const;
+
+  constructor(readonly mailer: Mailer, readonly address: string) {
+    super();
+  }
+
+  getIndex(): Promise<Html> {
+    return View.create("contact");
+  }
+
+  async postIndex(ctx: Context): Promise<Response> {
+    const { name, email, message } = await ctx.validate(contactForm);
+    // deliver() throws where send() would log, so nobody is thanked for a mail that was lost.
+    await this.mailer.deliver(
+      new Message(`Message from ${name}`, message).addRecipient(this.address).setReplyTo(email, name),
+    );
+    (await Session.start()).flash("notice", "Thank you. Your message is on its way.");
+    return redirect(Url.home(), 303);
+  }
+}

@@ -1,0 +1,58 @@
+import { type Context, Db, type Html, redirect, Session, Url, View } from "@caldera/core";
+import { Me } from "../library/auth.ts";
+import { Comment } from "../library/Comment.ts";
+import { commentForm, postForm } from "../library/forms.ts";
+import { Post } from "../library/Post.ts";
+import { PostImage } from "../library/PostImage.ts";
+
+export class PostController {
+  async index(ctx: Context): Promise<Html> {
+    return await View.create("posts/index", { list: await Post.list(ctx.query), search: ctx.query.get("q") });
+  }
+
+  async show(ctx: Context): Promise<Html> {
+    return await View.create(
+      "posts/show",
+      await Post.fetchOneOrFail(ctx.params.id, { with: ["author", "comments.author"] }),
+    );
+  }
+
+  async image(ctx: Context): Promise<Response> {
+    const post = await Post.fetchOneOrFail(ctx.params.id);
+    const { data } = await PostImage.fetchOneOrFail(post.id);
+    return new Response(data, { headers: { "content-type": post.image_type! } });
+  }
+
+  new(): Promise<Html> {
+    return View.create("posts/form");
+  }
+
+  create(ctx: Context): Promise<Response> {
+    return this.#save(ctx, new Post({ user_id: ctx.get(Me).id }), "Your post is published.");
+  }
+
+  async edit(ctx: Context): Promise<Html> {
+    return await View.create("posts/form", { post: await Post.fetchOwn(ctx.params.id, ctx.get(Me)) });
+  }
+
+  async update(ctx: Context): Promise<Response> {
+    return await this.#save(ctx, await Post.fetchOwn(ctx.params.id, ctx.get(Me)), "Your changes are saved.");
+  }
+
+  async comment(ctx: Context): Promise<Response> {
+    const post = await Post.fetchOneOrFail(ctx.params.id);
+    await Comment.create({ ...await ctx.validate(commentForm), post_id: post.id, user_id: ctx.get(Me).id });
+    return redirect(`${Url.route("posts.show", { id: post.id })}#comments`, 303);
+  }
+
+  async #save(ctx: Context, post: Post, notice: string): Promise<Response> {
+    const { image, ...text } = await ctx.validate(postForm);
+    const data = await image?.bytes();
+    await Db.transaction(async () => {
+      await post.fill({ ...text, image_type: image?.type }).save();
+      if (data) await PostImage.insert({ post_id: post.id, data }).upsert("post_id").exec();
+    });
+    Session.flash("notice", notice);
+    return redirect(Url.route("posts.show", { id: post.id }), 303);
+  }
+}

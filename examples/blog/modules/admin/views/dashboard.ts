@@ -1,0 +1,32 @@
+import { csrfField, type Html, html, type Page, Url } from "@caldera/core";
+import type { Post } from "../../../library/Post.ts";
+import { layout } from "../../../views/layout.ts";
+
+export default function dashboard(
+  { list, counts }: { list: Page<Post>; counts: Record<string, number> },
+): Promise<Html> {
+  return layout("Admin", () =>
+    html`
+      <h1>Admin</h1>
+      <dl class="counts">${Object.entries(counts).map(([name, count]) =>
+        html`
+          <div class="card">
+            <dt>${name}</dt>
+            <dd>${count}</dd>
+          </div>
+        `
+      )}</dl>
+      ${list.items.map(row)}
+      ${list.page < list.pages &&
+        html`<nav class="pager"><a href="${Url.href("admin", { page: list.page + 1 })}">Older →</a></nav>`}
+    `);
+}
+
+function row(post: Post): Html {
+  return html`
+    <form class="card heading" method="post" action="${Url.href("admin", "remove", ["post", post.id])}">
+      <a href="${Url.route("posts.show", { id: post.id })}">${post.title}</a>
+      ${csrfField()}<button class="link">Remove</button>
+    </form>
+  `;
+}

@@ -1,0 +1,43 @@
+import { csrfField, type Html, html, Session } from "@caldera/core";
+import type { Comment } from "../library/Comment.ts";
+import type { Post } from "../library/Post.ts";
+
+export function form(
+  action: string,
+  button: string,
+  fields: Html[],
+  encoding = "application/x-www-form-urlencoded",
+): Html {
+  return html`
+    <form class="card" method="post" action="${action}" enctype="${encoding}" novalidate>
+      ${csrfField()}${fields}<button>${button}</button>
+    </form>
+  `;
+}
+
+/** A labelled input, with its old value and its error if the form has just failed. */
+export function field(label: string, name: string, type = "text", initial = ""): Html {
+  const value = Session.old(name) ?? initial;
+  const error = Session.errors()[name]?.[0];
+  const attributes = html`id="${name}" name="${name}" aria-invalid="${
+    String(Boolean(error))
+  }" aria-describedby="${name}-error"`;
+  return html`
+    <div class="field">
+      <label for="${name}">${label}</label>
+      ${type === "textarea"
+        ? html`<textarea ${attributes} rows="7">${value}</textarea>`
+        : html`<input ${attributes} type="${type}" value="${value}">`}
+      <p class="error" id="${name}-error">${error}</p>
+    </div>
+  `;
+}
+
+export function byline(item: Post | Comment): Html {
+  const day = item.created_at.toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+  return html`<p class="byline">${item.author().loaded?.name} · <time datetime="${item.created_at.toISOString()}">${day}</time></p>`;
+}
+
+export function paragraphs(text: string): Html[] {
+  return text.split(/(?:\r?\n){2,}/).map((paragraph) => html`<p>${paragraph}</p>`);
+}
