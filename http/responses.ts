@@ -74,7 +74,8 @@ export function toResponse(result: unknown): Response | Promise<Response> {
       return typeof markup === "string" ? new Response(markup, HTML) : page(result);
     }
     if (result instanceof Blob || result instanceof ReadableStream || result instanceof Uint8Array) {
-      return withDefaultHeaders(new Response(result as BodyInit), [["content-type", "application/octet-stream"]]);
+      const type = result instanceof Blob && result.type || "application/octet-stream";
+      return new Response(result as BodyInit, { headers: { "content-type": type } });
     }
   }
   try {

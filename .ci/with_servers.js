@@ -1,0 +1,15 @@
+// Runs a command with TEST_POSTGRES_URL, TEST_MYSQL_URL and TEST_REDIS_URL set. For each that is not set already, it
+// starts a throwaway server on a free port, so the run needs no account and touches nobody's data.
+import { ownService } from "../tests/support/services.js";
+
+async function main([command, ...args]) {
+  await using stack = new AsyncDisposableStack();
+  const env = {};
+  for (const kind of ["postgres", "mysql", "redis"]) {
+    const name = `TEST_${kind.toUpperCase()}_URL`;
+    env[name] = Deno.env.get(name) || stack.use(await ownService(kind)).url;
+  }
+  return (await new Deno.Command(command, { args, env }).spawn().status).code;
+}
+
+Deno.exitCode = await main(Deno.args);

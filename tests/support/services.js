@@ -1,0 +1,124 @@
+import { program } from "./needs.js";
+import { certificates, folder, freePort, run, start, until } from "./system.js";
+
+export const PROGRAMS = { postgres: program("postgres"), mysql: program("mariadbd"), redis: program("redis-server") };
+
+/** A server of this test's own, which it can stop and start again. The databases take TLS from `ca`. */
+export async function ownService(kind) {
+  const home = await folder();
+  const port = freePort();
+  const { ca } = await certificates(home);
+  const isRoot = Deno.uid() === 0;
+  const [cert, key, data] = ["cert.pem", "key.pem", "data"].map((name) => home.at(name));
+  let options = {};
+  if (kind === "postgres") {
+    // PostgreSQL refuses to run as root.
+    if (isRoot) {
+      await run("chown", ["-R", "postgres", home.path]);
+      const { uid, gid } = await Deno.stat(home.path);
+      options = { uid, gid, cwd: home.path };
+    }
+    await run(program("initdb"), ["-A", "trust", "-U", "postgres", "-E", "UTF8", "--no-sync", data], options);
+  }
+  const user = isRoot ? ["--user=root"] : [];
+  const small = ["--no-defaults", `--datadir=${data}`, "--innodb-log-file-size=8M", ...user];
+  if (kind === "mysql") {
+    await run(program("mariadb-install-db"), [...small, "--auth-root-authentication-method=normal"]);
+  }
+  const { args, url, ready, signal } = {
+    postgres: {
+      args: [
+        "-D",
+        data,
+        "-p",
+        port,
+        "-h",
+        "127.0.0.1",
+        "-k",
+        home.path,
+        "-c",
+        "ssl=on",
+        "-c",
+        `ssl_cert_file=${cert}`,
+        "-c",
+        `ssl_key_file=${key}`,
+      ],
+      url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+      ready: /ready to accept/,
+      signal: "SIGINT",
+    },
+    mysql: {
+      args: [
+        ...small,
+        `--port=${port}`,
+        "--bind-address=127.0.0.1",
+        `--socket=${home.at("socket")}`,
+        `--ssl-cert=${cert}`,
+        `--ssl-key=${key}`,
+      ],
+      url: `mysql://root@127.0.0.1:${port}/test`,
+      ready: /ready for connections/,
+    },
+    redis: {
+      args: ["--port", port, "--bind", "127.0.0.1", "--dir", home.path, "--appendonly", "yes"],
+      url: `redis://127.0.0.1:${port}`,
+      ready: /Ready to accept/,
+    },
+  }[kind];
+
+  let running;
+  const service = {
+    url,
+    ca,
+    async start() {
+      running = start(PROGRAMS[kind], args.map(String), options);
+      await until(() => ready.test(running.output)).catch(() => Promise.reject(new Error(running.output)));
+    },
+    stop: () => running.stop(signal),
+    async [Symbol.asyncDispose]() {
+      await service.stop();
+      await home[Symbol.asyncDispose]();
+    },
+  };
+  await service.start();
+  return service;
+}
+
+/** An SMTP server on loopback. `mails` has what it received, as an independent parser reads it. */
+export async function smtpServer(options = {}, port = freePort()) {
+  const { SMTPServer } = await import("smtp-server");
+  const { simpleParser } = await import("mailparser");
+  let server;
+  const service = {
+    port,
+    mails: [],
+    logins: [],
+    connections: 0,
+    start() {
+      server = new SMTPServer({
+        authOptional: true,
+        closeTimeout: 50,
+        disableReverseLookup: true,
+        hideSTARTTLS: !options.cert,
+        onConnect: (_, done) => (service.connections++, done()),
+        onAuth({ username, password }, { secure }, done) {
+          service.logins.push({ username, secure });
+          done(password === "pAsSwOrD" ? null : new Error("Wrong password"), { user: username });
+        },
+        onRcptTo: ({ address }, _, done) => done(address.startsWith("nobody") ? new Error("No such user") : null),
+        async onData(stream, { envelope }, done) {
+          const to = envelope.rcptTo.map(({ address }) => address);
+          service.mails.push(Object.assign(await simpleParser(stream, { keepCidLinks: true }), { envelopeTo: to }));
+          done();
+        },
+        ...options,
+      });
+      server.on("error", () => {});
+      return new Promise((resolve) => server.listen(port, "127.0.0.1", resolve));
+    },
+    stop: () => new Promise((resolve) => server.close(resolve)),
+    [Symbol.asyncDispose]: () => service.stop(),
+  };
+  await service.start();
+  return service;
+}
