@@ -16,11 +16,12 @@ import { Logger, toLogger } from "../log/mod.ts";
 import { Mailer, mailerSlot, toMailer } from "../mail/mod.ts";
 import { Router, routerSlot } from "../router/mod.ts";
 import { KvSessionStore, SessionManager } from "../session/mod.ts";
+import { yieldsToDenoServe } from "./deno_serve.ts";
 import { FolderRoutes } from "./folder_routes.ts";
 import { Health } from "./health.ts";
 import { Modules, modulesSlot } from "./modules.ts";
 import type { ApplicationOptions } from "./options.ts";
-import { addressOf, listen, type ServeOptions, type Server } from "./server.ts";
+import { addressOf, listen, type ServeOptions, type Server, urlOf } from "./server.ts";
 import { TestClient, type TestClientOptions } from "./test_client.ts";
 
 /**
@@ -54,6 +55,7 @@ export class Application extends MiddlewareList implements AsyncDisposable {
   readonly #health: Health;
   readonly #servers: Server[] = [];
   #folderRoutes: FolderRoutes | undefined;
+  #isServedByDeno = false;
 
   /** Wires the parts together. */
   constructor(options: ApplicationOptions = {}) {
@@ -102,6 +104,15 @@ export class Application extends MiddlewareList implements AsyncDisposable {
   /** A handler that tells whether the databases, the session store and SMTP answer: `app.router.get("/health", app.health)`. */
   readonly health = (): Promise<Response> => this.#scope.run(() => this.#health.respond());
 
+  /**
+   * Called by `deno serve` once it listens.
+   * @internal
+   */
+  readonly onListen = ({ hostname, port }: { hostname: string; port: number }): void => {
+    this.#isServedByDeno = true;
+    console.log(`Listening on ${urlOf(hostname, port)}`);
+  };
+
   /** Runs `work` where the facades find this application, as one unit of work like a request. */
   async within<T>(work: () => T | Promise<T>): Promise<T> {
     const scope = new Scope(this.#scope);
@@ -130,6 +141,7 @@ export class Application extends MiddlewareList implements AsyncDisposable {
    */
   async run(args: readonly string[] = Deno.args, manifest?: Manifest): Promise<number> {
     if (manifest) this.#useFiles(new ManifestSource(manifest));
+    if (args === Deno.args && args.length === 0 && yieldsToDenoServe(() => this.#isServedByDeno)) return 0;
     const { root, uploadDirectory, needs = {} } = this.#options;
     const { runCommand } = await import("../cli/mod.ts");
     const parts = (): HasNeeds[] => [

@@ -1,4 +1,4 @@
-import { CalderaError, optionalEnv, report, withDeadline } from "../core/mod.ts";
+import { bracketHost, CalderaError, optionalEnv, report, withDeadline } from "../core/mod.ts";
 
 /** Where {@linkcode Application.serve} listens. */
 export interface ServeOptions {
@@ -23,6 +23,10 @@ export function addressOf({ port, hostname }: ServeOptions): { port: number; hos
     throw new CalderaError(`The port must be a number from 0 to 65535, not ${JSON.stringify(given)}.`);
   }
   return { port: Number(given), hostname: hostname ?? optionalEnv("HOST") ?? "127.0.0.1" };
+}
+
+export function urlOf(hostname: string, port: number): string {
+  return `http://${bracketHost(hostname)}:${port}`;
 }
 
 export function listen(
@@ -50,7 +54,7 @@ export function listen(
       server.unref();
     });
   return {
-    url: `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${server.addr.port}`,
+    url: urlOf(hostname, server.addr.port),
     shutdown: () => stopping ??= stop(),
   };
 }

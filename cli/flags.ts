@@ -18,11 +18,6 @@ export function toFlags(all: Needs[]): string[] {
   });
 }
 
-/** A host as `--allow-net` takes it. */
-export function toNetHost(hostname: string): string {
-  return hostname.includes(":") ? `[${hostname}]` : hostname;
-}
-
 function escapes(path: string): boolean {
   return /^\.\.([\\/]|$)/.test(path) || isAbsolute(path);
 }

@@ -7,15 +7,18 @@
 import { messageOf } from "../core/mod.ts";
 import { writeNewFiles } from "./generate.ts";
 import { paint } from "./output.ts";
-import { scaffold } from "./scaffold.ts";
+import { type Dependency, scaffold } from "./scaffold.ts";
 
 const USAGE =
   "Usage: deno run -RW jsr:@caldera/core/init <folder>\n\nWrites a new Caldera application. It overwrites nothing.";
 
 /** The new application imports Caldera from where this script came from: the registry, a URL, a package or a clone. */
-function coreSpecifier(url: string): string {
+function dependencyOn(url: string): Dependency {
+  if (url.includes("/node_modules/")) return { config: { nodeModulesDir: "manual" } };
   const [, version] = /^https?:\/\/[^/]+\/@caldera\/core\/(\d[^/]*)\/cli\//.exec(url) ?? [];
-  return version ? `jsr:@caldera/core@^${version}` : url.replace(/cli\/init(\.[jt]s)$/, "mod$1");
+  if (version) return { config: { imports: { "@caldera/core": `jsr:@caldera/core@^${version}` } } };
+  const { host, href } = new URL("../mod.ts", url);
+  return { config: { imports: { "@caldera/core": href } }, flags: host ? [`--allow-import=${host}`] : [] };
 }
 
 async function main([folder, ...rest]: string[]): Promise<number> {
@@ -25,7 +28,7 @@ async function main([folder, ...rest]: string[]): Promise<number> {
     return isAsked ? 0 : 2;
   }
   try {
-    await writeNewFiles(folder, scaffold(coreSpecifier(import.meta.url)));
+    await writeNewFiles(folder, scaffold(dependencyOn(import.meta.url)));
   } catch (error) {
     console.error("%s", paint("red", "error:", Deno.stderr), messageOf(error));
     return 1;

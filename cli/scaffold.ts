@@ -1,21 +1,28 @@
 import { migrationStamp } from "./generate.ts";
 
 const SERVE =
-  "--env-file --allow-net=127.0.0.1,0.0.0.0 --allow-read=. --allow-write=storage --allow-env=DATABASE_URL,DEBUG,HOST,PORT";
+  "--allow-net=127.0.0.1,0.0.0.0 --allow-read=. --allow-write=storage --allow-env=DATABASE_URL,DEBUG,HOST,PORT";
 
-/** The files of a new application that imports Caldera from `core`, by path. */
-export function scaffold(core: string): Record<string, string> {
+/** How an application gets Caldera: what its `deno.json` says, and any flag that importing it takes. */
+export interface Dependency {
+  config: object;
+  flags?: string[];
+}
+
+/** The files of a new application, by path. */
+export function scaffold({ config: dependency, flags = [] }: Dependency): Record<string, string> {
+  const run = ["deno run --env-file", ...flags].join(" ");
   const migration = `migrations/${migrationStamp()}-CreateNoteTable.ts`;
   const config = {
     tasks: {
-      dev: `DEBUG=1 deno run --watch=views,controllers,modules,migrations ${SERVE} main.ts serve --migrate`,
-      start: `deno run ${SERVE} main.ts serve`,
-      migrate: "deno task cli migrate",
-      cli: "deno run --env-file --allow-net --allow-read=. --allow-write=. --allow-env main.ts",
-      test: "deno test",
-      compile: "deno run --env-file --allow-read --allow-write=. --allow-env --allow-run main.ts compile",
+      dev: `DEBUG=1 ${run} --watch=views,controllers,modules,migrations ${SERVE} main.ts serve --migrate`,
+      start: `${run} ${SERVE} main.ts serve`,
+      migrate: "deno task --quiet cli migrate",
+      cli: `${run} --allow-net --allow-read=. --allow-write=. --allow-env main.ts`,
+      test: ["deno test", ...flags].join(" "),
+      compile: `${run} --allow-read --allow-write=. --allow-env --allow-run main.ts compile`,
     },
-    imports: { "@caldera/core": core },
+    ...dependency,
     unstable: ["kv"],
   };
   const settings = `PORT=8000

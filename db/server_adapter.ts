@@ -1,4 +1,4 @@
-import { messageOf, type Needs, Resource } from "../core/mod.ts";
+import { bracketHost, messageOf, type Needs, Resource } from "../core/mod.ts";
 import type { Adapter, Connection } from "./adapter.ts";
 import type { Dialect } from "./dialect.ts";
 import { ConnectionError, DatabaseError } from "./errors.ts";
@@ -148,7 +148,7 @@ export abstract class ServerAdapter extends Resource implements Adapter {
   /** The server's address, and the environment, which the drivers read as they load. */
   needs(): Needs {
     const { host, port } = this.#settings;
-    return { net: [`${host.includes(":") ? `[${host}]` : host}:${port}`], env: [] };
+    return { net: [`${bracketHost(host)}:${port}`], env: [] };
   }
 
   readonly #release: Release = (connection, discard) => {

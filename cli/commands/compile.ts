@@ -1,8 +1,8 @@
 import { basename, join, resolve } from "node:path";
-import { CalderaError, toPath } from "../../core/mod.ts";
+import { bracketHost, CalderaError, toPath } from "../../core/mod.ts";
 import { type Command, rootOf } from "../command.ts";
 import { entrySource } from "../entry_file.ts";
-import { toFlags, toNetHost } from "../flags.ts";
+import { toFlags } from "../flags.ts";
 
 export const command: Command = {
   summary: "Build one binary that holds the application, with the least permissions that it needs.",
@@ -25,7 +25,7 @@ export const command: Command = {
     const output = flags.get("--output") ?? join("dist", basename(root));
     // HOST is read when the binary runs, and a container needs it to be 0.0.0.0.
     const permissions = toFlags([
-      { net: [toNetHost(host.hostname()), "127.0.0.1", "0.0.0.0"], env: ["HOST", "PORT"] },
+      { net: [bracketHost(host.hostname()), "127.0.0.1", "0.0.0.0"], env: ["HOST", "PORT"] },
       ...host.needs(),
     ]);
     const target = flags.has("--target") ? [`--target=${flags.get("--target")}`] : [];

@@ -1,10 +1,15 @@
+import { bracketHost } from "../../core/mod.ts";
 import type { Command } from "../command.ts";
-import { toFlags, toNetHost } from "../flags.ts";
+import { toFlags } from "../flags.ts";
 
 export const command: Command = {
   summary: "Print the least Deno flags that this configuration needs to serve.",
   run(host) {
-    const own = { net: [toNetHost(host.hostname())], env: ["HOST", "PORT"], read: host.root ? [host.root] : undefined };
+    const own = {
+      net: [bracketHost(host.hostname())],
+      env: ["HOST", "PORT"],
+      read: host.root ? [host.root] : undefined,
+    };
     const flags = toFlags([own, ...host.needs()]).map((flag) =>
       /^[\w=,./:@-]+$/.test(flag) ? flag : `'${flag.replaceAll("'", "'\\''")}'`
     );

@@ -74,7 +74,7 @@ export class KvSessionStore extends Resource implements SessionStore {
       const options = { expireIn: Math.max(Math.ceil(expiresAt - Date.now()), 1) };
       return (await checked(kv, entry).set(entry.key as never, { data, expiresAt }, options).commit()).ok;
     } catch (cause) {
-      if (!/too large/i.test(messageOf(cause))) throw cause;
+      if (!/too ?(large|long)/i.test(messageOf(cause))) throw cause;
       throw new SessionError(
         "The session is over Deno KV's 64 KiB, so its changes were not saved. Keep less in it, or use another store.",
         { cause },

@@ -3,7 +3,7 @@ import { Log, MemorySessionStore, SmtpAdapter } from "@caldera/core";
 import { call, testApp } from "../support/http.js";
 import { systemTest } from "../support/needs.js";
 import { altered } from "../support/stores.js";
-import { CONFIG, deno, folder, freePort, script, start, startServer, until } from "../support/system.js";
+import { CONFIG, deno, folder, freePort, script, startServer, until } from "../support/system.js";
 
 const MAIN =
   `import { accessLog, Application, compress, cors, MemorySessionStore, requestId, secureHeaders, Session } from "@caldera/core";
@@ -48,17 +48,23 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
 
 systemTest("An application runs under deno serve, and says which flag or port it lacks", async () => {
   await using home = await folder({ "main.js": MAIN });
-  const port = freePort();
-  await using _server = start(Deno.execPath(), [
-    "serve",
-    "--config",
-    CONFIG,
-    "--host=127.0.0.1",
-    `--port=${port}`,
-    home.at("main.js"),
-  ]);
-  assert.equal(await (await until(() => fetch(`http://127.0.0.1:${port}/slow`))).text(), "finished");
-  assert.match((await deno(script(home.at("main.js")), { env: { PORT: String(port) } })).output, /is in use/);
+  for (const flags of [[], ["-A"]]) {
+    const port = freePort();
+    await using server = await startServer([
+      "serve",
+      ...flags,
+      "--config",
+      CONFIG,
+      "--host=127.0.0.1",
+      `--port=${port}`,
+      home.at("main.js"),
+    ]);
+    assert.deepEqual([server.url, await (await fetch(`${server.url}/slow`)).text()], [
+      `http://127.0.0.1:${port}`,
+      "finished",
+    ]);
+    assert.match((await deno(script(home.at("main.js")), { env: { PORT: String(port) } })).output, /is in use/);
+  }
   assert.match((await deno(["run", "--config", CONFIG, home.at("main.js")])).output, /--allow-net=127.0.0.1/);
 });
 

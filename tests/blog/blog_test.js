@@ -49,7 +49,7 @@ onEachEngine("The blog works end to end", async (engine, t) => {
     const written = await write(new File([PNG], "a.png", { type: "image/png" }));
     post = written.path;
     assert.match(written.html, /<h1>&lt;script&gt;Ünique/);
-    assert.match((await ada.open(`${post}/edit`)).html, /<textarea[^>]*>One\n\nTwo<\/textarea>/);
+    assert.match((await ada.open(`${post}/edit`)).html, /<textarea[^>]*>One\r\n\r\nTwo<\/textarea>/);
     assert.match(
       (await ada.submit(`${post}/edit`, { title: "Ünique", body: "Edited" }, { action: post })).html,
       /<p>Edited<\/p>/,

@@ -19,8 +19,8 @@ async function outside() {
 }
 
 /** Scaffolds from `init`, migrates, serves and adds a note. It gives the specifier that the application imports. */
-async function tryOut(home, init, ...flags) {
-  await home.ok("deno", ["run", "-RW", ...flags, init, "my-app"]);
+async function tryOut(home, init) {
+  await home.ok("deno", ["run", "-RW", init, "my-app"]);
   const cwd = home.at("my-app");
   assert.match(await home.ok("deno", ["task", "migrate"], cwd), /Applied 1 migration/);
   await using server = await startServer(["task", "start"], { cwd, env: home.variables });
@@ -32,7 +32,7 @@ async function tryOut(home, init, ...flags) {
   } finally {
     await server.stop();
   }
-  return JSON.parse(await Deno.readTextFile(`${cwd}/deno.json`)).imports["@caldera/core"];
+  return JSON.parse(await Deno.readTextFile(`${cwd}/deno.json`)).imports?.["@caldera/core"];
 }
 
 systemTest("The package holds only the framework, and works from a registry", async () => {
@@ -73,7 +73,7 @@ systemTest("The package works by URL import", async () => {
       headers: { "content-type": "text/typescript" },
     })
   );
-  // Deno trusts a host for imports when the main module comes from it; the application's tasks must name it.
+
   assert.equal(await tryOut(home, `${site.url}/cli/init.ts`), `${site.url}/mod.ts`);
 });
 

@@ -1,0 +1,32 @@
+import { bracketHost } from "../core/mod.ts";
+import { addressOf } from "./server.ts";
+
+/**
+ * Whether `run()` should return, and leave the serving to `deno serve`. That command sets `import.meta.main` too, and
+ * Deno has no API that tells it from `deno run`. Two things show it: Linux's record of the command line, and that it
+ * grants the network for its own address alone. If the second guess is wrong, the missing flag is named at exit.
+ */
+export function yieldsToDenoServe(isListening: () => boolean): boolean {
+  const words = commandLine();
+  if (words) return words.slice(1).find((word) => !word.startsWith("-")) === "serve";
+
+  const { hostname, port } = addressOf({});
+  const host = `${bracketHost(hostname)}:${port}`;
+  if (Deno.permissions.querySync({ name: "net", host }).state === "granted") return false;
+  addEventListener("unload", () => {
+    if (isListening()) return;
+    console.error(`error: Serving needs the flag --allow-net=${hostname}.`);
+    Deno.exit(1);
+  });
+  return true;
+}
+
+function commandLine(): string[] | undefined {
+  try {
+    // Deno shows /proc only to a process with every permission, and asks nothing if reading is granted.
+    const mayTry = Deno.permissions.querySync({ name: "read" }).state === "granted" && !Deno.build.standalone;
+    return mayTry ? Deno.readTextFileSync("/proc/self/cmdline").split("\0") : undefined;
+  } catch {
+    return undefined;
+  }
+}
