@@ -204,7 +204,7 @@ export class SQLiteEditor extends SchemaEditor {
   #column(spec: ColumnSpec, old?: ColumnDefinition): ColumnDefinition {
     const checks = {
       ...this.checksOf(spec),
-      ...spec.type === "json" && { json: `CHECK (json_valid(${this.quote(spec.name)}) IS NOT 0)` },
+      ...spec.type === "json" && { json: `CHECK (json_valid(COALESCE(${this.quote(spec.name)}, 'null')))` },
     };
     const keepsSign = spec.unsigned === undefined && isNumeric(spec);
     const kept =

@@ -83,7 +83,13 @@ export function ffiHandle(database: SQLiteDriver): Handle {
           changes: statement.run(params as never),
           lastInsertRowid: BigInt(select("SELECT CAST(last_insert_rowid() AS TEXT)")[0][0] as string),
         }),
-        finalize: () => statement.finalize(),
+        finalize() {
+          try {
+            statement.finalize();
+          } catch {
+            // It is finalized all the same: this only repeats the error of its last run.
+          }
+        },
       };
     },
   };

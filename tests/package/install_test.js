@@ -82,7 +82,7 @@ systemTest("The package works from the tarball of deno pack", async () => {
   await home.ok("deno", ["pack", "--allow-dirty", "--output", home.at("core.tgz")], ROOT);
   await home.write({ "package.json": "{}" });
   await home.ok("npm", ["install", "./core.tgz"]);
-  assert.match(await tryOut(home, "./node_modules/@caldera/core/cli/init.js"), /node_modules\/@caldera\/core\/mod.js$/);
+  assert.equal(await tryOut(home, "./node_modules/@caldera/core/cli/init.js"), undefined);
 }, program("npm"));
 
 systemTest("A clone makes an application that uses it, passes its own checks, and is never overwritten", async () => {

@@ -1,0 +1,21 @@
+// deno task bench [word ...]: runs the comparisons whose line holds one of the words, or all, and prints a table.
+import { comparisons as database } from "./database.ts";
+import { comparisons as http } from "./http.ts";
+import { comparisons as log } from "./log.ts";
+import { median } from "./measure.ts";
+import { comparisons as start } from "./start.ts";
+import { comparisons as validation } from "./validation.ts";
+
+console.log("| work | against | goal | median | spread | last round |\n| --- | --- | --- | --- | --- | --- |");
+for (const { work, against, goal, isCost, run } of [...http, ...database, ...validation, ...log, ...start]) {
+  if (Deno.args.length > 0 && !Deno.args.some((word) => `${work} ${against}`.includes(word))) continue;
+  const { ratios, detail } = await run();
+  const ratio = median(ratios);
+  const verdict = (isCost ? ratio <= goal : ratio >= goal) ? "" : " (short)";
+  const spread = `${Math.min(...ratios).toFixed(2)}–${Math.max(...ratios).toFixed(2)}`;
+  console.log(
+    `| ${work} | ${against} | ${isCost ? "≤" : "≥"} ${goal} | **${
+      ratio.toFixed(2)
+    }×**${verdict} | ${spread} | ${detail} |`,
+  );
+}

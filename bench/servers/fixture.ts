@@ -1,0 +1,20 @@
+export interface PostRow {
+  id: number;
+  title: string;
+  body: string;
+  views: number;
+}
+
+export const FORM = { title: "A <title>", body: "Some text & some more text, about as long as a sentence.", views: 3 };
+
+/** Statements that make and fill the table, on any of the three engines. */
+export function postTable(name: string, rows: number): string[] {
+  const values = Array.from(
+    { length: rows },
+    (_, index) => `(${index + 1}, '${FORM.title} ${index}', '${FORM.body}', ${index})`,
+  );
+  return [
+    `CREATE TABLE ${name} (id INTEGER PRIMARY KEY, title VARCHAR(120) NOT NULL, body TEXT NOT NULL, views INTEGER NOT NULL)`,
+    `INSERT INTO ${name} VALUES ${values.join(", ")}`,
+  ];
+}
