@@ -17,7 +17,7 @@ function comparison(work: string, lines: number): Comparison {
       await using app = new Application({
         log: [new FileWriter({ directory: home.path, fileName: "ours", format: "json" })],
       });
-      const logger = pino(pino.destination(home.at("theirs")));
+      const logger = pino(pino.destination({ dest: home.at("theirs"), sync: true }));
       const burst = (log: () => void) => () => {
         for (let count = 0; count < lines; count++) log();
         return Promise.resolve();

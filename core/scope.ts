@@ -20,7 +20,7 @@ export class Scope {
   readonly parent: Scope | undefined;
   /** The unit of work that this scope is part of: itself, unless it was made by {@linkcode Scope.nest}. */
   unit: Scope = this;
-  /** The request being served, if any. */
+  /** The request being served, until its response has been handed over. */
   origin: Origin | undefined = undefined;
   #values: Map<object, unknown> | undefined;
   #deferred: (() => unknown)[] | undefined;
@@ -63,13 +63,14 @@ export class Scope {
     (this.#deferred ??= []).push(cleanUp);
   }
 
-  /** Runs the clean-ups, last first. With none to run it makes no promise. */
-  end(): Promise<void> | undefined {
-    return this.#deferred && this.#drain(this.#deferred);
+  /** Whether {@linkcode Scope.end} has anything to run. */
+  hasCleanUps(): boolean {
+    return this.#deferred !== undefined && this.#deferred.length > 0;
   }
 
-  async #drain(deferred: (() => unknown)[]): Promise<void> {
-    while (deferred.length > 0) await deferred.pop()!();
+  /** Runs the clean-ups, last first. */
+  async end(): Promise<void> {
+    while (this.hasCleanUps()) await this.#deferred!.pop()!();
   }
 }
 

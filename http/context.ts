@@ -146,6 +146,11 @@ export class Context<Params = Record<string, string>> {
     return this.#hooks?.pop();
   }
 
+  /** @internal */
+  hasHooks(): boolean {
+    return this.#hooks !== undefined;
+  }
+
   #reader(): Body {
     return this.#body ??= new Body(this.#request, this.options);
   }

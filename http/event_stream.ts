@@ -39,7 +39,8 @@ export function eventStream(
   { heartbeat = 15 }: EventStreamOptions = {},
 ): Response {
   const left = new AbortController();
-  const scope = Scope.current();
+  // A scope of its own keeps the request in sight after the response has been handed over.
+  const scope = Scope.current().nest();
   const events = (typeof source === "function" ? source(left.signal) : source)[Symbol.asyncIterator]();
   const encoder = new TextEncoder();
   let timer: ReturnType<typeof setInterval> | undefined;

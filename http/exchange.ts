@@ -1,6 +1,6 @@
 import { Scope } from "../core/mod.ts";
 import type { Chain } from "./chain.ts";
-import type { Context, ResponseHook } from "./context.ts";
+import type { Context } from "./context.ts";
 
 /** Turns an error into a response, or throws it on. */
 export type Rescue = (error: unknown, ctx: Context) => Promise<Response>;
@@ -21,10 +21,9 @@ export function exchange(
     } catch (error) {
       result = Promise.reject(error);
     }
-    if (result instanceof Promise) return complete(ctx, scope, result, rescue);
-    const hook = ctx.takeHook();
-    if (hook) return complete(ctx, scope, result, rescue, hook);
-    return scope.end()?.then(() => result) ?? result;
+    if (result instanceof Promise || ctx.hasHooks() || scope.hasCleanUps()) return complete(ctx, scope, result, rescue);
+    release(scope);
+    return result;
   });
 }
 
@@ -33,7 +32,6 @@ async function complete(
   scope: Scope,
   result: Response | Promise<Response>,
   rescue: Rescue,
-  hook?: ResponseHook,
 ): Promise<Response> {
   try {
     let response: Response;
@@ -43,9 +41,8 @@ async function complete(
       response = await rescue(error, ctx);
     }
     // A transaction left open must end first, or a hook that saves the session would be rolled back with it.
-    const ending = scope.end();
-    if (ending) await ending;
-    for (hook ??= ctx.takeHook(); hook; hook = ctx.takeHook()) {
+    if (scope.hasCleanUps()) await scope.end();
+    for (let hook = ctx.takeHook(); hook; hook = ctx.takeHook()) {
       try {
         const changed = hook(response);
         response = (changed instanceof Promise ? await changed : changed) ?? response;
@@ -56,7 +53,13 @@ async function complete(
     }
     return response;
   } finally {
-    const ending = scope.end();
-    if (ending) await ending;
+    if (scope.hasCleanUps()) await scope.end();
+    release(scope);
   }
+}
+
+// Deno holds each scope in a WeakMap, which the young-generation collector does not clear. A request that was still
+// attached would be copied to the old generation, which costs about a tenth of a simple route's throughput.
+function release(scope: Scope): void {
+  scope.origin = undefined;
 }

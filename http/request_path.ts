@@ -1,5 +1,6 @@
 import { HttpError } from "./errors.ts";
 
+const SPECIAL = /[?#%]/;
 let lastGoodHost: string | undefined;
 
 /** The path of a request, still encoded, without building a `URL`. A bad `Host` or a bad escape is a 400. */
@@ -13,17 +14,12 @@ export function requestPath(request: Request): string {
     lastGoodHost = host;
   }
   const { url } = request;
-  const start = url.indexOf("/", url.indexOf(":") + 3);
-  let escaped = false;
-  let end = start;
-  for (; end < url.length; end++) {
-    const code = url.charCodeAt(end);
-    if (code === 0x3f /* ? */ || code === 0x23 /* # */) break;
-    if (code === 0x25 /* % */) escaped = true;
-  }
-  const path = url.slice(start, end);
-  if (escaped) checkEscapes(path);
-  return path;
+  // The search starts past the slashes of `https://`, and in the host of `http://`.
+  const path = url.slice(url.indexOf("/", "https://".length));
+  if (!SPECIAL.test(path)) return path;
+  const [bare] = path.split(/[?#]/, 1);
+  if (bare.includes("%")) checkEscapes(bare);
+  return bare;
 }
 
 function checkEscapes(path: string): void {
@@ -38,11 +34,12 @@ function checkEscapes(path: string): void {
 /** A path's segments, decoded. One trailing slash is ignored. */
 export function splitPath(path: string): string[] {
   const segments: string[] = [];
+  const isEscaped = path.includes("%");
   for (let start = 1; start < path.length;) {
     let end = path.indexOf("/", start);
     if (end < 0) end = path.length;
     const segment = path.slice(start, end);
-    segments.push(segment.includes("%") ? decodeURIComponent(segment) : segment);
+    segments.push(isEscaped ? decodeURIComponent(segment) : segment);
     start = end + 1;
   }
   return segments;

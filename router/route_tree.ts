@@ -30,7 +30,8 @@ class Node {
 /** One lookup: a depth-first walk that keeps the best-ranked match, and skips branches that cannot beat it. */
 export class Search {
   leaf: Leaf | undefined = undefined;
-  params: Record<string, string> = {};
+  /** The parameters, once there is a leaf. */
+  params!: Record<string, string>;
   readonly #segments: string[];
   readonly #accepts: string | ((route: Route) => boolean);
   readonly #values: string[] = [];
@@ -73,6 +74,7 @@ export class Search {
       this.#rank = leaf.rank;
       this.params = {};
       for (let i = 0; i < leaf.names.length; i++) this.params[leaf.names[i]] = this.#values[i];
+      return;
     }
   }
 

@@ -1,5 +1,29 @@
 import { toBoolean, toNumber } from "./formats.ts";
-import type { Check, RuleFunction, ValueType } from "./rule.ts";
+import type { Check, Fields, RuleFunction, ValueType } from "./rule.ts";
+
+interface Checker {
+  check(field: Field, value: unknown): unknown;
+}
+
+type Picker = (checker: Checker, fields: Field[], source: Fields) => Fields;
+
+// Reading and writing keys that are fixed in the code is several times faster than a loop over their names. The names
+// enter the code only through JSON.stringify.
+function compilePicker(fields: Field[]): Picker {
+  const steps = fields.map(({ name }, index) => {
+    const key = JSON.stringify(name);
+    const read = name in Object.prototype
+      ? `Object.hasOwn(source, ${key}) ? source[${key}] : undefined`
+      : `source[${key}]`;
+    return `if ((value = checker.check(fields[${index}], ${read})) !== undefined) result[${key}] = value;`;
+  });
+  return new Function(
+    "checker",
+    "fields",
+    "source",
+    `const result = {}; let value; ${steps.join("\n")} return result;`,
+  ) as Picker;
+}
 
 const TYPE_PRIORITY: ValueType[] = ["number", "boolean", "other", "text", "date", "digits", "choice"];
 
@@ -15,18 +39,22 @@ export class Field {
   items: Field | undefined = undefined;
   type: ValueType | undefined = undefined;
   isNullable = false;
-  /** Whether every object inherits a property of this name, such as `constructor`. */
-  readonly isInherited: boolean;
+  #picker: Picker | undefined;
 
   constructor(name: string, key: string) {
     this.name = name;
     this.key = key;
-    this.isInherited = name in Object.prototype;
+  }
+
+  /** The keys of `source` that have fields below this one, each as `checker` passes it. */
+  pick(checker: Checker, source: Fields): Fields {
+    return (this.#picker ??= compilePicker(this.children))(checker, this.children, source);
   }
 
   /** The field at a step below this one, made if need be. */
   step(name: string): Field {
     const field = new Field(name, this.key ? `${this.key}.${name}` : name);
+    this.#picker = undefined;
     if (name === "*") return this.items ??= field;
     return this.children.find((child) => child.name === name) ?? this.children[this.children.push(field) - 1];
   }

@@ -39,20 +39,8 @@ export class Run implements Siblings {
     return value;
   }
 
-  /** The ruled keys of an object, checked and converted. */
-  object(parent: Field, source: Fields): Fields {
-    const result: Fields = {};
-    for (const field of parent.children) {
-      const value = this.#value(
-        field,
-        field.isInherited && !Object.hasOwn(source, field.name) ? undefined : source[field.name],
-      );
-      if (value !== undefined) result[field.name] = value;
-    }
-    return result;
-  }
-
-  #value(field: Field, value: unknown): unknown {
+  /** A field's value, checked and converted. */
+  check(field: Field, value: unknown): unknown {
     const blank = isBlank(value);
     let hasFailed = false;
     for (const check of field.checks) {
@@ -71,7 +59,7 @@ export class Run implements Siblings {
 
   #nested(field: Field, value: unknown, blank: boolean, hasFailed: boolean): unknown {
     if (blank) {
-      if (!field.isNullable && !hasFailed) this.object(field, NO_FIELDS);
+      if (!field.isNullable && !hasFailed) field.pick(this, NO_FIELDS);
       return field.convertBlank(value);
     }
     const { items } = field;
@@ -79,13 +67,13 @@ export class Run implements Siblings {
       if (!hasFailed) this.#fail(field, { name: items ? "array" : "object" }, value, this.#indexes);
       return undefined;
     }
-    if (!items) return this.object(field, value as Fields);
+    if (!items) return field.pick(this, value as Fields);
     const outer = this.#indexes;
     const list: unknown[] = [];
     for (const [index, item] of (value as unknown[]).entries()) {
       if (this.issues?.length === MAX_ISSUES) break;
       this.#indexes = outer ? [...outer, index] : [index];
-      const checked = this.#value(items, item);
+      const checked = this.check(items, item);
       if (checked !== undefined) list.push(checked);
     }
     this.#indexes = outer;

@@ -107,7 +107,7 @@ export class Validation<Known = never> implements StandardSchema<Validated<Known
     }
     const fields = input instanceof FormData || input instanceof URLSearchParams ? toFields(input) : input as Fields;
     const run = new Run(fields, this.#options);
-    const value = run.object(this.#root, fields) as Validated<Known>;
+    const value = this.#root.pick(run, fields) as Validated<Known>;
     const { later } = run;
     if (!later) return run.issues ? { issues: run.issues } : { value };
     if (!mayWait) throw new RuleError("One of these rules is async. Use validateAsync() or ctx.validate().");

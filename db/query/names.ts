@@ -27,6 +27,7 @@ const FIELD = new RegExp(
 );
 const TABLE = new RegExp(String.raw`^((?:${NAME}\.)?${NAME})(?: (?:AS )?(${NAME}))?$`, "iu");
 const PLAIN = new RegExp(`^${NAME}$`, "u");
+const ASCII_NAME = /^[A-Za-z_]\w{0,127}$/;
 const fields = new BoundedCache<Field>(2000);
 const tables = new BoundedCache<TableName>(500);
 
@@ -72,6 +73,6 @@ export function checkWritable(text: string): TableName {
 
 /** Passes a single name: a column to write, or an alias. */
 export function checkName(name: string): string {
-  if (typeof name !== "string" || !PLAIN.test(name)) throw refuse(name, "a plain name");
+  if (typeof name !== "string" || !ASCII_NAME.test(name) && !PLAIN.test(name)) throw refuse(name, "a plain name");
   return name;
 }

@@ -23,6 +23,11 @@ export interface SQLiteDriver {
 /** The `Database` class of `@db/sqlite`. */
 export type SQLiteDriverClass = new (path: string, options: { int64: boolean; parseJson: boolean }) => SQLiteDriver;
 
+// That driver binds every whole number as a 64-bit integer, which a larger float overflows.
+function keepFloat(value: unknown): unknown {
+  return typeof value === "number" && Math.abs(value) >= 2 ** 63 ? value.toPrecision(17) : value;
+}
+
 /** Wraps a database of `@db/sqlite`. */
 export function ffiHandle(database: SQLiteDriver): Handle {
   const select = (sql: string) => {
@@ -65,7 +70,7 @@ export function ffiHandle(database: SQLiteDriver): Handle {
     prepare(sql) {
       const statement = database.prepare(sql);
       // A list of values is one argument there, which keeps bytes from being read as named parameters.
-      const values = (params: unknown[]) => statement.values(params as never);
+      const values = (params: unknown[]) => statement.values(params.map(keepFloat) as never);
       return {
         columns() {
           const names = statement.columnNames();
@@ -80,7 +85,7 @@ export function ffiHandle(database: SQLiteDriver): Handle {
         all: (params) => ({ rows: values(params), hasBigInts: true }),
         iterate: values,
         run: (params) => ({
-          changes: statement.run(params as never),
+          changes: statement.run(params.map(keepFloat) as never),
           lastInsertRowid: BigInt(select("SELECT CAST(last_insert_rowid() AS TEXT)")[0][0] as string),
         }),
         finalize() {

@@ -4,6 +4,11 @@ import { type HttpOptions, limitOf } from "../options.ts";
 
 type SizeLimit = "bodySize" | "multipartSize";
 
+/** Settles just after a read of bytes that are at hand would. */
+function notYet(): Promise<undefined> {
+  return Promise.resolve(undefined).then().then();
+}
+
 /** The 413 for a size limit. */
 export function tooLarge(options: HttpOptions, name: SizeLimit): HttpError {
   return new HttpError(413, `The request body is over the limit of ${limitOf(options, name)} bytes (limits.${name}).`);
@@ -24,7 +29,10 @@ export async function readChunks(
   const silent = () => new HttpError(408, `The request body was silent for ${seconds} s (limits.readTimeout).`);
   try {
     while (true) {
-      const { done, value } = await withDeadline(reader.read().catch(brokenOff), seconds, silent);
+      const reading = reader.read();
+      // A small body has arrived with its headers, and a timer would cost more than reading it.
+      const { done, value } = await Promise.race([reading, notYet()]).catch(brokenOff) ??
+        await withDeadline(reading.catch(brokenOff), seconds, silent);
       if (done) return;
       if ((room -= value.length) < 0) throw tooLarge(options, limit);
       await take(value);

@@ -46,7 +46,7 @@ databaseTest("No value escapes its place", async ({ schema, database }) => {
 databaseTest("No identifier escapes its place", async ({ schema, database }) => {
   await createItems(schema);
   await addItem("guard");
-  await holds(300, hostile, async (text) => {
+  await holds(300, hostile, (text) => {
     for (
       const build of [
         (q) => q.orderBy(text),
