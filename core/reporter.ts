@@ -11,6 +11,9 @@ export interface Reporter {
   log(level: LogLevel, ...values: unknown[]): void;
 }
 
+/** Logs nothing. */
+export const MUTE: Reporter = { isEnabled: () => false, log() {} };
+
 /** Holds the logger of the application or process. */
 export const reporterSlot: Slot<Reporter> = new Slot();
 

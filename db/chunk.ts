@@ -26,8 +26,10 @@ export async function* chunkRows(
   // As a subquery, its conditions stay together. The line break ends any comment.
   const from = `SELECT * FROM (${query.sql}\n) AS chunked`;
   if (key === undefined) {
-    const isBounded = topLevel(tokenize(query.sql, dialect.syntax)).some((word) => /^(order|limit)$/i.test(word));
-    const sample = isBounded ? undefined : (await database.execute({ ...query, sql: `${from} LIMIT 1` })).rows[0];
+    const mayLoseMeaning = topLevel(tokenize(query.sql, dialect.syntax)).some((word) =>
+      /^(order|limit|join|union)$/i.test(word)
+    );
+    const sample = mayLoseMeaning ? undefined : (await database.execute({ ...query, sql: `${from} LIMIT 1` })).rows[0];
     if (!sample || !("id" in sample)) return yield* regroup(database.stream(query), size);
     key = "id";
   }

@@ -28,7 +28,7 @@ const slots = new WeakMap<Adapter, { transaction: Slot<Transaction>; insertId: S
  * import { Database, SQLiteAdapter } from "@caldera/core";
  *
  * await using database = new Database(new SQLiteAdapter({ file: ":memory:" }));
- * await database.scalar("SELECT :a + :b", { a: 1, b: 2 }); // 3
+ * await database.scalar("SELECT UPPER(:name)", { name: "Ada" }); // "ADA"
  * ```
  */
 export class Database extends Resource implements HasNeeds {
@@ -83,7 +83,7 @@ export class Database extends Resource implements HasNeeds {
 
   /**
    * Hands a query's rows to `take`, `size` at a time, until it returns `false`. It pages by key, so `take` may change
-   * the rows. A query with its own `ORDER BY`, or with no `id` column and no `key`, is streamed instead.
+   * the rows. A query with a join or its own `ORDER BY`, or with no `id` column and no `key`, is streamed instead.
    */
   async chunk<T = Row>(
     size: number,
@@ -165,6 +165,11 @@ export class Database extends Resource implements HasNeeds {
 
   /** Opens a transaction for the rest of this request or script. One left open when its request ends is rolled back. */
   async begin(): Promise<void> {
+    if (this.#open()?.isStarting) {
+      throw new TransactionError(
+        "Two begin() calls run side by side in one request or script, and would share one commit. Use transaction().",
+      );
+    }
     const scope = Scope.current();
     const transaction = this.#transaction.set(new Transaction(this.adapter, this.#run, this.#open(), "manual"), scope);
     if (scope.unit !== Scope.process) {
@@ -202,6 +207,14 @@ export class Database extends Resource implements HasNeeds {
   /** Whether the running code is inside a transaction. */
   inTransaction(): boolean {
     return (this.#open()?.depth ?? 0) > 0;
+  }
+
+  /**
+   * Calls `undo` if the open transaction is rolled back.
+   * @internal
+   */
+  onRollback(undo: () => void): void {
+    this.#open()?.onRollback(undo);
   }
 
   /** Closes the adapter's connections. */

@@ -1,10 +1,9 @@
-import { toJson } from "../core/mod.ts";
 import type { QueryResult, Row } from "./adapter.ts";
 import type { ConnectionConfig } from "./config.ts";
 import { Connections } from "./connections.ts";
 import type { Database } from "./database.ts";
 import { Delete } from "./query/delete.ts";
-import { Expression } from "./query/expression.ts";
+import { Expression, JsonValue } from "./query/expression.ts";
 import { Insert, type Values } from "./query/insert.ts";
 import { ResultSet } from "./query/result_set.ts";
 import { Select } from "./query/select.ts";
@@ -115,7 +114,12 @@ export class Db {
   ): Promise<boolean> {
     const query = new Select(table).field(column).where(column, value);
     if (except) query.where(except.column, "!=", except.value);
-    return await fetchByUntrustedValue(value, () => query.fetchFirst(), (row) => Object.values(row)[0]) !== null;
+    return await fetchByUntrustedValue(
+      query.getAdapter(),
+      value,
+      () => query.fetchFirst(),
+      (row) => Object.values(row)[0],
+    ) !== null;
   }
 
   /** SQL that a builder uses as it is. Put values in `params`, never in the text. */
@@ -123,8 +127,8 @@ export class Db {
     return new Expression(sql, params);
   }
 
-  /** A value for a JSON column. Lists and objects need no help, but a string, number or boolean does. */
-  static json(value: unknown): string {
-    return toJson(value);
+  /** A value for a JSON column. Lists, objects and models need no help, but elsewhere a string, number or boolean does. */
+  static json(value: unknown): Expression {
+    return new JsonValue(value);
   }
 }

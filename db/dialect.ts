@@ -67,9 +67,14 @@ export abstract class Dialect {
     return value;
   }
 
-  /** What must wrap a column, and what it is compared with, for them to compare rightly. */
-  comparator(_column: ColumnReference): ((sql: string) => string) | undefined {
-    return undefined;
+  /** A value that a builder writes to a column. */
+  storable(value: unknown, _column: ColumnReference): unknown {
+    return value;
+  }
+
+  /** The SQL of a column, or of what it is compared with, wrapped as they need to compare rightly. */
+  comparable(sql: string, _column: ColumnReference): string {
+    return sql;
   }
 
   /** The declared type of a column, where results of `MIN`, `MAX` and `SUM` do not carry it. */

@@ -22,6 +22,7 @@ export class Transaction {
   #connection!: Connection;
   #inner: Transaction | undefined;
   #failure: unknown;
+  readonly #undos: (() => void)[] = [];
 
   constructor(
     adapter: Adapter,
@@ -59,6 +60,15 @@ export class Transaction {
     }
   }
 
+  get isStarting(): boolean {
+    return this.isOpen && this.#connection === undefined;
+  }
+
+  /** Calls `undo` if this level, or one around it, is rolled back. */
+  onRollback(undo: () => void): void {
+    if (this.depth > 0) this.#undos.push(undo);
+  }
+
   /** Runs `work` on the connection, in its turn. */
   async use<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
     const connection = await this.#lend();
@@ -81,6 +91,7 @@ export class Transaction {
       }
       await this.use(async () => {
         if (this.depth > 0) await this.#control(this.depth === 1 ? "COMMIT" : `RELEASE SAVEPOINT ${this.#savepoint}`);
+        for (const undo of this.#undos.splice(0)) this.parent?.onRollback(undo);
         this.#letGo();
       });
     } catch (error) {
@@ -106,6 +117,7 @@ export class Transaction {
       this.#letGo(true);
     } finally {
       if (hasTurn) this.#turn.leave();
+      for (const undo of this.#undos.splice(0).reverse()) undo();
     }
   }
 

@@ -1,5 +1,6 @@
 import { isPlainObject, messageOf, toJson } from "../core/mod.ts";
 import { InvalidQueryError } from "./errors.ts";
+import { JsonValue } from "./query/expression.ts";
 
 /** A parameter that every engine can hold. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | null;
@@ -54,6 +55,7 @@ export function toValue(value: unknown, position: number): Value {
       break;
     default:
       if (value === null || value instanceof Uint8Array) return value;
+      if (value instanceof JsonValue) return value.text;
       if (value instanceof Date) {
         if (value.getUTCFullYear() >= 1 && value.getUTCFullYear() <= 9999) return value;
         fault = "is not a date in the years 1 to 9999";

@@ -1,6 +1,4 @@
-import { reporterSlot, Scope } from "../core/mod.ts";
-
-const SILENT = { isEnabled: () => false, log() {} };
+import { MUTE, reporterSlot, Scope } from "../core/mod.ts";
 
 /**
  * Runs a writer's own work outside any transaction, and with logging off. A writer that queries or mails would otherwise
@@ -8,6 +6,6 @@ const SILENT = { isEnabled: () => false, log() {} };
  */
 export function withoutLogging<T>(work: () => T, parent: Scope = Scope.current()): T {
   const scope = new Scope(parent);
-  reporterSlot.set(SILENT, scope);
+  reporterSlot.set(MUTE, scope);
   return scope.run(work);
 }

@@ -95,6 +95,13 @@ Deno.test("Model and Db.select() type their columns", () => {
     (await Db.select("users").fetchAllObj(User))[0] satisfies User;
     (await Db.select<{ id: number }>("users").fetchAll())[0].id satisfies number;
     await Db.update("users", { name: "Jane" }).increment("visits").where("id", ">", 5).exec();
+    interface Plain {
+      name: string;
+    }
+    const row: Plain = { name: "Ada" };
+    await Db.insert("users", [row]).exec();
+    await Db.update("users", row).where(row).orWhere((group) => group.whereNull("name")).exec();
+    await Db.query("SELECT :name", row);
     // @ts-expect-error: no such column
     await User.create({ nmae: "Ada" });
   };

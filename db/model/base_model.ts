@@ -1,13 +1,10 @@
-import { isPlainObject, toJson } from "../../core/mod.ts";
 import type { Row } from "../adapter.ts";
 import { resolveDatabase } from "../connections.ts";
 import type { Database } from "../database.ts";
 import { InvalidQueryError, ModelNotFoundError } from "../errors.ts";
-import { Delete } from "../query/delete.ts";
-import { Expression } from "../query/expression.ts";
+import type { Expression } from "../query/expression.ts";
 import { Insert, type Values } from "../query/insert.ts";
-import { Query } from "../query/query.ts";
-import { Update } from "../query/update.ts";
+import type { Query } from "../query/query.ts";
 import {
   keyColumnsOf,
   type ModelClass,
@@ -18,10 +15,9 @@ import {
   toGroup,
 } from "./model_class.ts";
 import { type FetchOptions, findAll, findOne, ModelSelect } from "./model_select.ts";
-import { insertRow } from "./insert_row.ts";
+import { deleteRows, insertRow, updateRows } from "./persistence.ts";
 import { loadRelations, relatedOf, Relation } from "./relation.ts";
-
-const NO_ROW: Row = Object.freeze({});
+import { isSql, RowState } from "./row_state.ts";
 
 /** What every model can do. Extend {@linkcode Model}, which adds the columns as typed properties. */
 export class BaseModel<T extends object = Row> {
@@ -36,15 +32,13 @@ export class BaseModel<T extends object = Row> {
   /** The columns to leave out of JSON. */
   static hidden: readonly string[] = [];
 
-  /** The row as it was last read or written. It is never changed in place. */
-  #stored: Row = NO_ROW;
-  /** The values that were set, and copies of the stored objects that were handed out and so may have been changed. */
-  #touched: Map<string, unknown> | undefined;
+  #state = new RowState();
+  #saving: Promise<unknown> | undefined;
 
   static {
     // A column's accessor is made when the column is first seen. This catches the write that comes before any sighting.
     const set = (_: object, name: string | symbol, value: unknown, model: BaseModel) =>
-      typeof name === "string" && #stored in model
+      typeof name === "string" && #state in model
         ? Boolean(model.set(name, value))
         : Reflect.set({}, name, value, model);
     Object.setPrototypeOf(BaseModel.prototype, new Proxy({}, { set }));
@@ -52,13 +46,13 @@ export class BaseModel<T extends object = Row> {
 
   /** Makes a row that is not stored yet. */
   constructor(data?: Partial<T>) {
-    if (data) this.fill(data);
+    if (data) this.fill(data as Values<T>);
   }
 
   /** Inserts a row, and returns it as stored, with its ID and defaults. */
   static create<M>(this: ModelClass<M>, data: Values<RowOf<M>>): Promise<M> {
     const model = (new this() as BaseModel).fill(data);
-    return insertRow(this, model.#changes()).then((row) => model.#adopt(row) as M);
+    return model.#insert().then(() => model as M);
   }
 
   /** The row with this key, or the first that meets these conditions, or `null`. */
@@ -93,12 +87,12 @@ export class BaseModel<T extends object = Row> {
 
   /** Changes the rows that meet a condition, and returns how many did. An empty condition is an error. */
   static async update<M>(this: ModelClass<M>, values: Values<RowOf<M>>, condition: ModelCondition<M>): Promise<number> {
-    return await new Update<Row>(tableOf(this), values).where(toGroup(this, condition)).setAdapter(this.adapter).exec();
+    return await updateRows(this, values, condition);
   }
 
   /** Deletes the rows that meet a condition, and returns how many did. An empty condition is an error. */
   static async delete<M>(this: ModelClass<M>, condition: ModelCondition<M>): Promise<number> {
-    return await new Delete(tableOf(this)).where(toGroup(this, condition)).setAdapter(this.adapter).exec();
+    return await deleteRows(this, condition);
   }
 
   /** Starts a query on the table, which can also search, page and load relations. */
@@ -133,27 +127,23 @@ export class BaseModel<T extends object = Row> {
 
   /** Makes models of rows that were read from the table, so that `save()` updates them. */
   static hydrate<M>(this: ModelClass<M>, rows: readonly object[]): M[] {
-    for (const column of Object.keys(rows[0] ?? {})) addAccessor(this, column);
-    return rows.map((row) => {
-      const model = new this();
-      (model as BaseModel).#stored = row as Row;
-      (model as BaseModel).#touched = undefined;
-      return model;
+    return rows.map((row, index) => {
+      const model = new this() as BaseModel;
+      if (index === 0) model.#expose(row);
+      model.#state = new RowState(row as Row);
+      return model as M;
     });
   }
 
   /** A column's value. It also reaches a column whose name is that of a method. */
   get<K extends keyof T & string>(column: K): T[K] {
-    if (this.#touched?.has(column)) return this.#touched.get(column) as T[K];
-    const value = Object.hasOwn(this.#stored, column) ? this.#stored[column] : undefined;
-    if (typeof value !== "object" || value === null) return value as T[K];
-    return (this.#touched ??= new Map()).set(column, structuredClone(value)).get(column) as T[K];
+    return this.#state.get(column) as T[K];
   }
 
   /** Sets a column to a value or an expression. */
-  set<K extends keyof T & string>(column: K, value: Values<T>[K]): this {
+  set<K extends keyof T & string>(column: K, value: T[K] | Expression | Query): this {
     addAccessor(this.#type, column);
-    (this.#touched ??= new Map()).set(column, value);
+    this.#state.set(column, value);
     return this;
   }
 
@@ -165,52 +155,40 @@ export class BaseModel<T extends object = Row> {
 
   /** Every column's value, hidden ones too. */
   getData(): T {
-    return { ...this.getOriginalData(), ...Object.fromEntries(this.#touched ?? []) };
+    return this.#state.current() as T;
   }
 
   /** Every column's value as it was last read or written. */
   getOriginalData(): T {
-    return Object.fromEntries(Object.entries(this.#stored).map(([column, value]) => [column, snapshot(value)])) as T;
+    return this.#state.original() as T;
   }
 
   /** Whether this column, or any, has changed since. A change inside a JSON value counts. */
   isDirty(column?: keyof T & string): boolean {
-    const changed = Object.keys(this.#changes());
+    const changed = Object.keys(this.#state.changes());
     return column === undefined ? changed.length > 0 : changed.includes(column);
   }
 
   /** Inserts a new row, or writes the changed columns of one that was read. A new model that is given a stored row's key updates it. */
-  async save(): Promise<this> {
-    const type = this.#type;
-    const changes = this.#changes();
-    if (this.#stored === NO_ROW) {
-      const hasKey = keyColumnsOf(type).every((column) => (changes[column] ?? null) !== null);
-      const stored = hasKey ? await new ModelSelect(type).where(this.#key()).fetchFirst() : null;
-      if (!stored) return this.#adopt(await insertRow(type, changes));
-      return await this.#adopt(stored as Row).fill(changes as Values<T>).save();
-    }
-    if (Object.keys(changes).length === 0) return this;
-    const count = await new Update(tableOf(type), changes).where(this.#key()).setAdapter(type.adapter).exec();
-    if (count === 0) throw this.#gone();
-    const values = Object.entries(changes).filter(([, value]) => !isSql(value));
-    this.#stored = {
-      ...this.#stored,
-      ...Object.fromEntries(values.map(([column, value]) => [column, snapshot(value)])),
-    };
-    return values.length < Object.keys(changes).length ? await this.reload() : this;
+  save(): Promise<this> {
+    const write = () => this.#state.stored ? this.#update() : this.#insertOrUpdate();
+    // In turn, so that two calls at once do not insert two rows.
+    return (this.#saving = this.#saving?.then(write, write) ?? write()).then(() => this);
   }
 
   /** Deletes the row, and tells whether it was still there. */
   async destroy(): Promise<boolean> {
-    return await new Delete(tableOf(this.#type)).where(this.#key()).setAdapter(this.#type.adapter).exec() > 0;
+    return await deleteRows(this.#type, this.#key()) > 0;
   }
 
   /** Reads the row again, and forgets unsaved changes and loaded relations. */
   async reload(): Promise<this> {
-    const row = await new ModelSelect(this.#type).where(this.#key()).fetchFirst();
+    const row = await this.#read();
     if (!row) throw this.#gone();
     relatedOf(this).clear();
-    return this.#adopt(row as Row);
+    this.#expose(row);
+    this.#state = new RowState(row);
+    return this;
   }
 
   /** Loads relations by the names of their methods. `"comments.author"` loads two levels. */
@@ -274,27 +252,51 @@ export class BaseModel<T extends object = Row> {
     return { ownColumn: localKey ?? soleKeyOf(this.#type), column: foreignKey ?? foreignKeyFor(this.#type) };
   }
 
-  #changes(): Row {
-    const changed = this.#touched?.entries().filter(([column, value]) =>
-      value !== undefined && !isSame(value, this.#stored[column])
-    );
-    return Object.fromEntries(changed ?? []);
+  async #insert(): Promise<void> {
+    const changes = this.#state.changes();
+    this.#saved(changes, await insertRow(this.#type, changes));
   }
 
-  #key(): Row {
-    const source = this.#stored === NO_ROW ? this.#changes() : this.#stored;
-    const columns = keyColumnsOf(this.#type);
-    return toGroup(
-      this.#type,
-      columns.length > 1 ? columns.map((column) => source[column]) : source[columns[0]],
-    ) as Row;
+  async #insertOrUpdate(): Promise<void> {
+    const hasKey = keyColumnsOf(this.#type).every((column) => (this.#state.get(column) ?? null) !== null);
+    const stored = hasKey && await this.#read();
+    if (!stored) return await this.#insert();
+    this.#saved({}, stored);
+    await this.#update();
   }
 
-  #adopt(row: Row): this {
-    for (const column of Object.keys(row)) addAccessor(this.#type, column);
-    this.#stored = row;
-    this.#touched = undefined;
-    return this;
+  async #update(): Promise<void> {
+    const changes = this.#state.changes();
+    if (Object.keys(changes).length === 0) return;
+    if (await updateRows(this.#type, changes, this.#key()) === 0) throw this.#gone();
+    const row = { ...this.#state.stored, ...changes };
+    this.#saved(changes, Object.values(changes).some(isSql) && await this.#read(row) || row);
+  }
+
+  #saved(written: Row, stored: Row): void {
+    this.#expose(stored);
+    resolveDatabase(this.#type.adapter).onRollback(this.#state.saved(written, stored));
+  }
+
+  #read(row?: Row): Promise<Row | null> {
+    return new ModelSelect(this.#type).where(this.#key(row)).fetchFirst() as Promise<Row | null>;
+  }
+
+  #key(row: Row = this.#state.stored ?? this.#state.changes()): object {
+    const values = keyColumnsOf(this.#type).map((column) => row[column]);
+    return toGroup(this.#type, values.length > 1 ? values : values[0]);
+  }
+
+  /** Makes a row's columns properties of this class. */
+  #expose(row: object): void {
+    for (const column of Object.keys(row)) {
+      if (Object.hasOwn(this, column)) {
+        throw new InvalidQueryError(
+          `A field of ${this.#type.name} hides its column "${column}". Remove it, or write: declare ${column}`,
+        );
+      }
+      addAccessor(this.#type, column);
+    }
   }
 
   #gone(): ModelNotFoundError {
@@ -327,20 +329,4 @@ function soleKeyOf(type: ModelClass<unknown>): string {
     throw new InvalidQueryError(`${type.name} has a composite key, so its relations must name their columns.`);
   }
   return column;
-}
-
-function isSql(value: unknown): boolean {
-  return value instanceof Expression || value instanceof Query;
-}
-
-function snapshot(value: unknown): unknown {
-  return typeof value === "object" && value !== null ? structuredClone(value) : value;
-}
-
-function isSame(a: unknown, b: unknown): boolean {
-  if (a instanceof Uint8Array && b instanceof Uint8Array) {
-    return a.length === b.length && a.every((byte, index) => byte === b[index]);
-  }
-  const isData = (value: unknown) => value instanceof Date || Array.isArray(value) || isPlainObject(value);
-  return isData(a) && isData(b) ? toJson(a) === toJson(b) : a === b;
 }

@@ -1,4 +1,6 @@
+import { resolveDatabase } from "../connections.ts";
 import { InvalidQueryError } from "../errors.ts";
+import type { Compiler } from "../query/compiler.ts";
 import { type Page, ResultSet } from "../query/result_set.ts";
 import { fetchByUntrustedValue } from "../query/untrusted_value.ts";
 import { Where } from "../query/where.ts";
@@ -20,11 +22,13 @@ export interface FetchOptions {
 export class ModelSelect<M> extends ResultSet<RowOf<M>> {
   readonly #type: ModelClass<M>;
   readonly #name: string;
+  readonly #bounds: Where | undefined;
   #relations: string[] = [];
 
-  /** Made by a model's `select()`. */
-  constructor(type: ModelClass<M>, alias?: string) {
+  /** Made by a model's or a relation's `select()`. No row outside `bounds` is found, whatever `orWhere` adds. */
+  constructor(type: ModelClass<M>, alias?: string, bounds?: Where) {
     super(tableOf(type), alias);
+    this.#bounds = bounds;
     this.#type = type;
     this.#name = alias ?? tableOf(type);
     this.setAdapter(type.adapter);
@@ -59,7 +63,13 @@ export class ModelSelect<M> extends ResultSet<RowOf<M>> {
 
   /** @internal */
   protected override blank(): this {
-    return new ModelSelect(this.#type, this.#name) as this;
+    return new ModelSelect(this.#type, this.#name.includes(".") ? undefined : this.#name, this.#bounds) as this;
+  }
+
+  /** @internal */
+  protected override writeConditions(compiler: Compiler): string {
+    const [bounds, own] = [this.#bounds?.write(compiler), super.writeConditions(compiler)];
+    return bounds && own ? `${bounds} AND (${own})` : bounds ?? own;
   }
 
   /**
@@ -101,7 +111,12 @@ export async function findOne<M>(type: ModelClass<M>, condition: unknown, option
   if (condition === undefined || condition === null) return null;
   const fetch = () => select(type, condition, options).fetchFirstObj();
   if (isKeyValue(condition)) {
-    return await fetchByUntrustedValue(condition, fetch, (model) => (model as BaseModel).get(keyColumnsOf(type)[0]));
+    return await fetchByUntrustedValue(
+      resolveDatabase(type.adapter),
+      condition,
+      fetch,
+      (model) => (model as BaseModel).get(keyColumnsOf(type)[0]),
+    );
   }
   if (new Where().where(toGroup(type, condition)).conditions.isEmpty) {
     throw new InvalidQueryError(`${type.name}.fetchOne() got an empty condition, which any row would meet.`);

@@ -2,6 +2,7 @@ import type { Row } from "../adapter.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Delete } from "../query/delete.ts";
 import { Insert } from "../query/insert.ts";
+import { Where } from "../query/where.ts";
 import type { BaseModel } from "./base_model.ts";
 import { keyColumnsOf, type ModelClass, tableOf } from "./model_class.ts";
 import { ModelSelect } from "./model_select.ts";
@@ -127,12 +128,9 @@ export class Relation<M, Value> implements PromiseLike<Value> {
   #query(keys: unknown[]): ModelSelect<M> {
     const { column, pivot } = this.#link;
     const table = tableOf(this.#type);
-    const query = new ModelSelect(this.#type);
-    if (!pivot) return query.whereIn(`${table}.${column}`, keys);
-    return query.innerJoin(pivot.table, `${pivot.table}.${pivot.relatedKey}`, `${table}.${column}`).whereIn(
-      `${pivot.table}.${pivot.ownKey}`,
-      keys,
-    );
+    const bounds = new Where().whereIn(pivot ? `${pivot.table}.${pivot.ownKey}` : `${table}.${column}`, keys);
+    const query = new ModelSelect(this.#type, undefined, bounds);
+    return pivot ? query.innerJoin(pivot.table, `${pivot.table}.${pivot.relatedKey}`, `${table}.${column}`) : query;
   }
 
   async #read(owners: BaseModel[]): Promise<Value[]> {
@@ -183,4 +181,4 @@ export async function loadRelations(models: object[], paths: readonly string[]):
   }
 }
 
-const BUILT_IN = /^(constructor|get|set|fill|hasOne|hasMany|belongsTo|belongsToMany)$/;
+const BUILT_IN = /^(constructor|save|get|set|fill|hasOne|hasMany|belongsTo|belongsToMany)$/;

@@ -49,7 +49,8 @@ const ERRORS: [number[], typeof QueryError][] = [
 const SHUTDOWN_ERRORS = [1053, 1927, 4031];
 const IN_TRANSACTION = 1;
 const SESSION = "SET time_zone = '+00:00', " +
-  "sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'";
+  "sql_mode = CONCAT('STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION', " +
+  "IF(VERSION() LIKE '%MariaDB%', ',SIMULTANEOUS_ASSIGNMENT', ''))";
 
 export class MySQLConnection implements PooledConnection {
   isAlive = true;

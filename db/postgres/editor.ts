@@ -22,7 +22,7 @@ const TYPES: Record<ColumnType, string> = {
   enum: "text",
   date: "date",
   time: "time(3)",
-  datetime: "timestamp(3)",
+  datetime: "timestamptz(3)",
   timestamp: "timestamptz(3)",
   json: "jsonb",
   binary: "bytea",

@@ -28,6 +28,11 @@ export class Compiler {
     return sql;
   }
 
+  /** Like {@linkcode Compiler.value}, for a value that goes into a column of the statement's one table. */
+  assigned(column: string, value: unknown): string {
+    return this.value(this.dialect.storable(value, { tables: this.tables[0].path.slice(-1), column }));
+  }
+
   table({ path, alias }: TableName): string {
     return this.#path(path) + (alias ? ` AS ${this.dialect.quote(alias)}` : "");
   }
@@ -48,9 +53,9 @@ export class Compiler {
     return { tables: tables.map(({ path }) => path.at(-1)!), column };
   }
 
-  /** What wraps a field, and what it is compared with, so that they compare by the column's type. */
-  comparator(field: Field): (sql: string) => string {
-    return keepsType(field) && this.dialect.comparator(this.reference(field)) || same;
+  /** Wraps a field's SQL, or that of what it is compared with, so that they compare by the column's type. */
+  comparable(field: Field, sql: string): string {
+    return keepsType(field) ? this.dialect.comparable(sql, this.reference(field)) : sql;
   }
 
   #path(path: string[]): string {
@@ -62,5 +67,3 @@ export class Compiler {
 export function keepsType({ call }: Field): boolean {
   return call === undefined || call === "MIN" || call === "MAX" || call === "SUM";
 }
-
-const same = (sql: string) => sql;

@@ -82,15 +82,16 @@ class Sides {
   }
 
   left(compiler: Compiler): string {
-    return "column" in this.#subject ? compiler.comparator(this.#subject)(this.plain(compiler)) : this.plain(compiler);
+    return "column" in this.#subject ? compiler.comparable(this.#subject, this.plain(compiler)) : this.plain(compiler);
   }
 
   right(compiler: Compiler, value: unknown): string {
     const field = this.#subject;
     if (!("column" in field)) return compiler.value(value);
-    return compiler.comparator(field)(
-      compiler.value(field.call ? value : compiler.dialect.comparand(value, compiler.reference(field))),
-    );
+    // A count or a length that is compared with "1" means the number.
+    const isCount = /^(COUNT|LENGTH|AVG|ABS)$/.test(field.call ?? "") && typeof value === "string";
+    const operand = isCount ? Number(value) : compiler.dialect.comparand(value, compiler.reference(field));
+    return compiler.comparable(field, compiler.value(operand));
   }
 
   /** Refuses what cannot be compared, such as the object that a crafted request puts where a string was expected. */
@@ -185,5 +186,5 @@ export function columnComparison(left: string, operator: string, right: string |
   }
   const [first, second] = [new Sides(left), new Sides(right)];
   const field = parseField(left);
-  return (compiler) => `${first.left(compiler)} ${operator} ${compiler.comparator(field)(second.plain(compiler))}`;
+  return (compiler) => `${first.left(compiler)} ${operator} ${compiler.comparable(field, second.plain(compiler))}`;
 }

@@ -1,3 +1,4 @@
+import { toJson } from "../../core/mod.ts";
 import type { SqlParams } from "../sql/parameters.ts";
 
 /** SQL that a builder uses as it is, with its own parameters. `Db.expr()` makes one. */
@@ -11,5 +12,16 @@ export class Expression {
   constructor(sql: string, params: SqlParams = []) {
     this.sql = sql;
     this.params = params;
+  }
+}
+
+/** A value as JSON, which fits wherever a value or an expression does. */
+export class JsonValue extends Expression {
+  readonly text: string;
+
+  constructor(value: unknown) {
+    const text = toJson(value);
+    super("?", [text]);
+    this.text = text;
   }
 }

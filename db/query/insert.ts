@@ -9,7 +9,7 @@ import { checkName, checkWritable, type TableName } from "./names.ts";
 import type { Query } from "./query.ts";
 
 /** Values for some of a row's columns. Each may be an expression or a subquery. */
-export type Values<T> = { [Column in keyof T]?: T[Column] | Expression | Query };
+export type Values<T> = string extends keyof T ? object : { [Column in keyof T]?: T[Column] | Expression | Query };
 
 // Well under the 16 MiB that MariaDB takes in one packet, even at three bytes a character.
 const MAX_STATEMENT_SIZE = 2 * 1024 * 1024;
@@ -33,11 +33,11 @@ export class Insert<T extends object = Row> {
   constructor(table: string, rows?: Values<T> | readonly Values<T>[]) {
     this.#table = checkWritable(table);
     if (Array.isArray(rows)) this.addRows(rows);
-    else if (rows) this.#rows.push(this.#current = { ...rows });
+    else if (rows) this.#rows.push(this.#current = { ...rows } as Row);
   }
 
   /** Sets a column of the row being built. */
-  add<K extends keyof T & string>(column: K, value: Values<T>[K]): this {
+  add<K extends keyof T & string>(column: K, value: T[K] | Expression | Query): this {
     if (!this.#current) this.#rows.push(this.#current = {});
     Object.defineProperty(this.#current, checkName(column), { value, enumerable: true, configurable: true });
     return this;
@@ -108,6 +108,7 @@ export class Insert<T extends object = Row> {
     const statements: Statement[] = [];
     for (let index = 0; index < this.#rows.length;) {
       const compiler = new Compiler(dialect);
+      compiler.tables = [this.#table];
       const into = `INSERT INTO ${compiler.table(this.#table)}`;
       const columns = Object.keys(this.#rows[index]).map(checkName);
       if (columns.length === 0) {
@@ -123,7 +124,7 @@ export class Insert<T extends object = Row> {
         const values = columns.map((column) => {
           checkDefined(column, row[column]);
           size += sizeOf(row[column]);
-          return compiler.value(row[column]);
+          return compiler.assigned(column, row[column]);
         });
         if (tuples.length > 0 && compiler.params.length > dialect.maxParameters) {
           compiler.params.length = before;

@@ -115,7 +115,7 @@ export class Select<T extends object = Row> extends Builder {
 
   /** Groups by a field, or by a field's position counted from 1. */
   groupBy(field: string | number | Expression): this {
-    this.#clauses.groups.push(term(field, false));
+    this.#clauses.groups.push(term(field));
     return this;
   }
 
@@ -137,7 +137,16 @@ export class Select<T extends object = Row> extends Builder {
   ): this {
     if (typeof direction !== "string" || !/^(asc|desc)$/i.test(direction)) throw refuse(direction, "asc or desc");
     if (nulls !== undefined && nulls !== "first" && nulls !== "last") throw refuse(nulls, "first or last");
-    const write = term(field, true);
+    const plain = term(field);
+    const selected = this.#selected(field);
+    const sorted = selected && "column" in selected
+      ? selected
+      : typeof field === "string" && !/^\d/.test(field) && parseField(field);
+    const write: Fragment = (compiler) => {
+      const typed = sorted && sorted.column !== "*" && compiler.field(sorted);
+      const wrapped = typed && compiler.comparable(sorted, typed);
+      return wrapped && wrapped !== typed ? wrapped : plain(compiler);
+    };
     this.#clauses.orders.push((compiler) =>
       compiler.dialect.order(() => write(compiler), direction.toUpperCase(), nulls?.toUpperCase())
     );
@@ -333,11 +342,18 @@ export class Select<T extends object = Row> extends Builder {
 
   #having(isOr: boolean, condition: Condition): this {
     // PostgreSQL does not know a field's alias in HAVING, so the call itself stands in for it.
-    const named = this.#clauses.fields.find(({ alias }) => alias !== undefined && alias === condition[0])?.source;
+    const named = this.#selected(condition[0]);
     const subject = !named ? condition[0] : "column" in named ? named.text.replace(/ AS \S+$/i, "") : named;
     const fragment = toFragment([subject, ...condition.slice(1)] as Condition);
     if (fragment) this.#clauses.having.add(isOr, fragment);
     return this;
+  }
+
+  /** The field that an alias or a position stands for. */
+  #selected(name: unknown): Field | Expression | Query | undefined {
+    if (typeof name !== "string" && typeof name !== "number") return undefined;
+    return this.#clauses.fields.find(({ alias }, index) => alias === name || String(index + 1) === String(name))
+      ?.source;
   }
 
   #lock(isShared: boolean, { skipLocked, noWait }: LockOptions = {}): this {
@@ -346,9 +362,9 @@ export class Select<T extends object = Row> extends Builder {
   }
 }
 
-function term(given: string | number | Expression, isCompared: boolean): Fragment {
+function term(given: string | number | Expression): Fragment {
   if (given instanceof Expression) return (compiler) => compiler.value(given);
   if (typeof given !== "object" && /^[1-9]\d{0,3}$/.test(String(given))) return () => String(given);
   const field = parseField(given as string);
-  return (compiler) => isCompared ? compiler.comparator(field)(compiler.field(field)) : compiler.field(field);
+  return (compiler) => compiler.field(field);
 }

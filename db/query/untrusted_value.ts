@@ -1,3 +1,4 @@
+import type { Database } from "../database.ts";
 import { InvalidValueError } from "../errors.ts";
 
 /**
@@ -5,12 +6,15 @@ import { InvalidValueError } from "../errors.ts";
  * and MySQL reads it as 12; here it finds nothing on both. `storedValue` reads the compared column of what was found.
  */
 export async function fetchByUntrustedValue<T>(
+  database: Database,
   value: unknown,
   fetch: () => Promise<T | null>,
   storedValue: (found: T) => unknown,
 ): Promise<T | null> {
   if (typeof value === "string" && (value.includes("\0") || !value.isWellFormed())) return null;
-  const found = await fetch().catch((error) => {
+  // On PostgreSQL, the refusal would end the transaction around it.
+  const needsSavepoint = typeof value === "string" && database.inTransaction();
+  const found = await (needsSavepoint ? database.transaction(fetch) : fetch()).catch((error) => {
     if (error instanceof InvalidValueError) return null;
     throw error;
   });

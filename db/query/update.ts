@@ -2,6 +2,8 @@ import type { Row } from "../adapter.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Builder } from "./builder.ts";
 import type { Compiler, Fragment } from "./compiler.ts";
+import type { Expression } from "./expression.ts";
+import type { Query } from "./query.ts";
 import { checkDefined, type Values } from "./insert.ts";
 import { checkName, checkWritable, type TableName } from "./names.ts";
 
@@ -11,16 +13,16 @@ export class Update<T extends object = Row> extends Builder {
   readonly #assignments = new Map<string, Fragment>();
 
   /** Starts a statement on a table. */
-  constructor(table: string, values: Values<T> = {}) {
+  constructor(table: string, values?: Values<T>) {
     super();
     this.#table = checkWritable(table);
-    for (const [column, value] of Object.entries(values)) this.set(column as keyof T & string, value as never);
+    for (const [column, value] of Object.entries(values ?? {})) this.set(column as keyof T & string, value as never);
   }
 
   /** Sets a column to a value, an expression or a subquery. */
-  set<K extends keyof T & string>(column: K, value: Values<T>[K]): this {
+  set<K extends keyof T & string>(column: K, value: T[K] | Expression | Query): this {
     checkDefined(column, value);
-    this.#assignments.set(checkName(column), (compiler) => compiler.value(value));
+    this.#assignments.set(checkName(column), (compiler) => compiler.assigned(column, value));
     return this;
   }
 

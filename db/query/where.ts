@@ -16,7 +16,7 @@ import { refuse } from "./names.ts";
 import { Query } from "./query.ts";
 
 /** Conditions that stay together: a `Where`, a function that fills one, an expression, or columns with their values. */
-export type ConditionGroup = Where | ((where: Where) => unknown) | Expression | Readonly<Record<string, unknown>>;
+export type ConditionGroup = Where | ((where: Where) => unknown) | Expression | object;
 
 /** The ways to give one condition: a group, `field, value`, or `field, operator, value`. */
 export type Condition = [group: ConditionGroup] | [field: Subject, value: unknown] | [

@@ -2,7 +2,7 @@ import { toJson } from "../../core/mod.ts";
 import type { Row } from "../adapter.ts";
 import type { Database } from "../database.ts";
 import { SchemaError } from "../errors.ts";
-import { Expression } from "../query/expression.ts";
+import { Expression, JsonValue } from "../query/expression.ts";
 import { type ColumnKind, formatDate, toValue } from "../values.ts";
 import { type ColumnSpec, CURRENT_TIME } from "./column.ts";
 import type { KeyInfo, KeySpec } from "./key.ts";
@@ -98,7 +98,7 @@ export abstract class SchemaEditor {
     const given = column.default?.value;
     if (given === undefined) return undefined;
     if (given === CURRENT_TIME) return this.currentTime;
-    if (given instanceof Expression) {
+    if (given instanceof Expression && !(given instanceof JsonValue)) {
       if (Object.keys(given.params).length > 0) {
         throw new SchemaError(`The default of "${column.name}" cannot have parameters.`);
       }

@@ -2,6 +2,7 @@ import { resolveDatabase } from "../connections.ts";
 import type { Database } from "../database.ts";
 import { SchemaError } from "../errors.ts";
 import type { ColumnInfo, SchemaEditor } from "./editor.ts";
+import { forgetJsonColumns } from "./json_columns.ts";
 import type { KeyInfo } from "./key.ts";
 import { checkSchemaName, planTable } from "./plan.ts";
 import { Table } from "./table.ts";
@@ -132,7 +133,7 @@ export class Schema {
 
   async #change(work: (editor: SchemaEditor) => Promise<void>): Promise<void> {
     const editor = await this.#editor();
-    await editor.atomically(() => work(editor));
+    await editor.atomically(() => work(editor)).finally(() => forgetJsonColumns(resolveDatabase(this.#target)));
   }
 
   async #mustHave(table: string): Promise<void> {

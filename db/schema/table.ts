@@ -114,7 +114,7 @@ export class Table {
     return this.#column(name, "datetime");
   }
 
-  /** Like {@linkcode Table.datetime}; on PostgreSQL its type is `timestamptz`. */
+  /** The same as {@linkcode Table.datetime}. */
   timestamp(name: string): Column {
     return this.#column(name, "timestamp");
   }

@@ -46,7 +46,7 @@ export class Converter {
       if (column.nullable) return null;
       if (column.autoIncrement || column.default !== null) return undefined;
       if (kind === "text" && given !== null) return "";
-      throw new SeedError("it is empty, and the column needs a value");
+      throw new SeedError("it stands for no value, and the column needs one");
     }
     switch (kind) {
       case "text":
@@ -54,7 +54,12 @@ export class Converter {
       case "integer":
       case "decimal":
       case "float":
-        return toNumber(typeof given === "string" ? this.#plainNumber(text, kind === "integer") : text, kind);
+        return toNumber(
+          typeof given === "string"
+            ? this.#plainNumber(text, kind === "integer" || /, ?[0-2]\)/.test(column.type))
+            : text,
+          kind,
+        );
       case "boolean":
         if (/^(true|t|yes|y|on|1|false|f|no|n|off|0)$/i.test(text)) return /^(t|y|on|1)/i.test(text);
         throw new SeedError("it is not true, false, yes, no, 1 or 0");
@@ -74,7 +79,7 @@ export class Converter {
   }
 
   /** A number without its grouping, and with a point for its decimal mark. */
-  #plainNumber(given: string, isInteger: boolean): string {
+  #plainNumber(given: string, lacksThreeDecimals: boolean): string {
     const text = given.replace(/^\u2212/, "-").replace(/^\+/, "").replace(/(?<=\d)[\s'\u2019](?=\d{3})/g, "");
     const marks = text.match(/[.,]/g);
     if (!marks) return text;
@@ -82,7 +87,7 @@ export class Converter {
     let { decimal } = this.#options as { decimal?: string };
     if (!decimal) {
       const couldGroup = /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
-      if (couldGroup && (last === "," || isInteger)) {
+      if (couldGroup && (last === "," || lacksThreeDecimals)) {
         throw new SeedError(
           `its "${last}" may mark a fraction or thousands. Pass { decimal: "." } or { decimal: "," }`,
         );

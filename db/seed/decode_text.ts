@@ -14,18 +14,20 @@ export async function detectEncoding(file: SourceFile, name: string): Promise<st
   if (mark.startsWith("fffe")) return "utf-16le";
   if (mark.startsWith("feff")) return "utf-16be";
   const zero = head.indexOf(0);
-  if (zero >= 0) return zero % 2 === 0 ? "utf-16be" : "utf-16le";
+  if (head.filter((byte) => byte === 0).length > head.length / 8) return zero % 2 === 0 ? "utf-16be" : "utf-16le";
 
   const decoder = new TextDecoder();
-  let [hasUtf8, hasOther] = [false, false];
+  let [hasUtf8, hasOther, hasOtherScript] = [false, false, false];
   const note = (text: string) => {
     hasOther ||= text.includes("\ufffd");
+    // Western words have an accent here and there. Whole words of such bytes are Cyrillic, Greek or the like.
+    hasOtherScript ||= text.includes("\ufffd".repeat(4));
     hasUtf8 ||= /[\u0080-\ufffc]/.test(text);
   };
   for await (const chunk of file.stream()) note(decoder.decode(chunk, { stream: true }));
   note(decoder.decode());
   // With both, it is damaged UTF-8 or another code page. The strict decoder then finds out, and asks for the option.
-  return hasOther && !hasUtf8 && await isInvalidUtf8(file) ? "windows-1252" : "utf-8";
+  return hasOther && !hasUtf8 && !hasOtherScript && await isInvalidUtf8(file) ? "windows-1252" : "utf-8";
 }
 
 // U+FFFD itself may be in a valid file.
@@ -56,7 +58,7 @@ export async function* decodeText(
       return decoder.decode(chunk, { stream: chunk !== undefined });
     } catch (cause) {
       throw new SeedError(
-        `${name} is not valid ${encoding}. Pass its encoding, such as { encoding: "windows-1252" }.`,
+        `${name} is not valid ${encoding}. Pass its encoding, such as { encoding: "windows-1251" }.`,
         { cause },
       );
     }

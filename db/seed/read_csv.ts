@@ -49,7 +49,7 @@ export async function* readCsv(
   if (twice) throw new SeedError(`${name}, line ${header.line}: two headings name the column of "${twice}".`);
 
   let line = header.line + 1;
-  const parser = parse({ ...common, delimiter, ltrim: true });
+  const parser = parse({ ...common, delimiter, trim: true });
   const source = Readable.from(skip(open(), header.offset));
   source.on("error", (error) => parser.destroy(error)).pipe(parser);
   try {

@@ -4,7 +4,7 @@ import { InvalidQueryError } from "../errors.ts";
 import { type Syntax, tokenize } from "./tokens.ts";
 
 /** The values for a statement: a list for `?`, or an object for `:name`. */
-export type SqlParams = readonly unknown[] | Readonly<Record<string, unknown>>;
+export type SqlParams = readonly unknown[] | object;
 
 /** SQL cut at its placeholders. Each is a name, or an index into a list. */
 interface Template {

@@ -29,8 +29,8 @@ const ERRORS: [RegExp, typeof QueryError][] = [
   [/UNIQUE constraint failed/, UniqueViolationError],
   [/FOREIGN KEY constraint failed/, ForeignKeyViolationError],
   [/NOT NULL constraint failed/, NotNullViolationError],
+  [/datatype mismatch|CHECK constraint failed: caldera_type/, InvalidValueError],
   [/CHECK constraint failed/, CheckViolationError],
-  [/datatype mismatch/, InvalidValueError],
 ];
 
 /** Whether an error says that another connection holds the lock. */

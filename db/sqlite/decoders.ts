@@ -1,5 +1,6 @@
 import type { Decoder } from "../row_reader.ts";
 import { kindOf, parseDate, toInteger, toTime, unpad } from "../values.ts";
+import { scaleOf } from "./canonical.ts";
 import { formatDecimal } from "./decimal.ts";
 
 const narrow = (value: unknown) => typeof value === "bigint" ? toInteger(value) : value;
@@ -15,8 +16,8 @@ export function decoderFor(type: string | null, hasBigInts: boolean): Decoder | 
     case "boolean":
       return (value: unknown) => typeof value === "string" ? !/^(false|f|)$/i.test(value) : Number(value) !== 0;
     case "decimal": {
-      const size = /\(\s*\d+\s*(?:,\s*(\d+)\s*)?\)/.exec(type!);
-      return (value: string | number) => formatDecimal(value, size ? Number(size[1] ?? 0) : undefined);
+      const scale = scaleOf(type!);
+      return (value: string | number) => formatDecimal(value, scale);
     }
     case "datetime":
       return forText((text) => {

@@ -3,6 +3,7 @@ import { type ColumnReference, Dialect } from "../dialect.ts";
 import type { SchemaEditor } from "../schema/editor.ts";
 import type { Syntax } from "../sql/tokens.ts";
 import type { Value } from "../values.ts";
+import { canonical, scaleOf } from "./canonical.ts";
 import { WIDE_DECIMAL } from "./decimal.ts";
 
 export const SYNTAX: Syntax = { hasBrackets: true };
@@ -53,25 +54,39 @@ export class SQLiteDialect extends Dialect {
     }
   }
 
-  override comparator(column: ColumnReference): ((sql: string) => string) | undefined {
-    return this.#isWide(column) ? (sql) => `caldera_decimal_key(CAST(${sql} AS TEXT))` : undefined;
+  override comparand(value: unknown, column: ColumnReference): unknown {
+    return canonical(value, this.declaredType(column), false);
+  }
+
+  override storable(value: unknown, column: ColumnReference): unknown {
+    return canonical(value, this.declaredType(column), true);
+  }
+
+  override comparable(sql: string, column: ColumnReference): string {
+    return this.#isWide(column) ? `caldera_decimal_key(CAST(${sql} AS TEXT))` : sql;
   }
 
   override call(name: string, argument: string, column: ColumnReference): string {
     if (name === "LOWER" || name === "UPPER") return `caldera_${name.toLowerCase()}(${argument})`;
-    const isFolded = /^(SUM|MIN|MAX)$/.test(name) && this.#isWide(column);
-    return isFolded ? `caldera_decimal_fold('${name}', group_concat(${argument}))` : super.call(name, argument, column);
+    if (/^(SUM|MIN|MAX)$/.test(name) && this.#isWide(column)) {
+      return `caldera_decimal_fold('${name}', group_concat(${argument}))`;
+    }
+    return name === "SUM" ? this.#rounded(`SUM(${argument})`, column) : super.call(name, argument, column);
   }
 
   override add(sql: string, amount: string, column: ColumnReference): string {
     if (this.#isWide(column)) return `caldera_decimal_fold('SUM', ${sql} || ',' || ${amount})`;
-    // Without rounding, 0.1 + 0.2 would not equal "0.30" in a later condition.
-    const scale = /^(?:decimal|numeric).*,\s*(\d+)/i.exec(this.declaredType(column) ?? "")?.[1];
-    return scale ? `ROUND(${sql} + ${amount}, ${scale})` : super.add(sql, amount, column);
+    return this.#rounded(super.add(sql, amount, column), column);
   }
 
   override lock(): string {
     return "";
+  }
+
+  // Without rounding, 0.1 + 0.2 would not equal "0.30" in a condition.
+  #rounded(sql: string, column: ColumnReference): string {
+    const scale = scaleOf(this.declaredType(column));
+    return scale ? `ROUND(${sql}, ${scale})` : sql;
   }
 
   #isWide(column: ColumnReference): boolean {

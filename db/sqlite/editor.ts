@@ -3,7 +3,7 @@ import { type ColumnSpec, type ColumnType, isInteger, isNumeric } from "../schem
 import { clauseOf, type ColumnDefinition, replaceClauses, type TableDefinition } from "../schema/definition.ts";
 import { type ColumnInfo, givenName, isIndex, SchemaEditor, type StoredKey } from "../schema/editor.ts";
 import type { Plan } from "../schema/plan.ts";
-import { kindOf } from "../values.ts";
+import { type ColumnKind, kindOf } from "../values.ts";
 import type { SQLiteAdapter } from "./adapter.ts";
 import { EXACT_DIGITS, WIDE_DECIMAL } from "./decimal.ts";
 import { SYNTAX } from "./dialect.ts";
@@ -32,6 +32,17 @@ const TYPES: Record<ColumnType, string> = {
   timestamp: "TIMESTAMP",
   json: "JSON_TEXT",
   binary: "BLOB",
+};
+// SQLite lets a column hold anything, so each type gets a check that refuses what a server would. `#` stands for the column.
+const TYPE_CHECKS: Partial<Record<ColumnKind, string>> = {
+  integer: "typeof(#) = 'integer'",
+  float: "typeof(#) = 'real'",
+  decimal: "# GLOB '*[0-9]*' AND # NOT GLOB '*[^0-9.e+-]*'",
+  boolean: "# IN (0, 1)",
+  date: "date(#, '+0 days') IS substr(#, 1, 10)",
+  datetime: "date(substr(#, 1, 10), '+0 days') IS substr(#, 1, 10) AND datetime(#) IS NOT NULL",
+  time: "# GLOB '[0-2][0-9]:[0-5][0-9]*'",
+  json: "json_valid(#)",
 };
 const REBUILT = "caldera_rebuilt";
 
@@ -132,7 +143,7 @@ export class SQLiteEditor extends SchemaEditor {
           if (orphans.length <= before) return result;
           const { table, parent } = orphans.at(-1)!;
           throw new SchemaError(
-            `The change would leave rows of "${table}" that refer to no row of "${parent}", so it was rolled back.`,
+            `The change would leave rows of "${table}" that refer to no row of "${parent}", so it was rolled back. On SQLite, deletes do not cascade in a migration.`,
           );
         });
       } finally {
@@ -202,9 +213,10 @@ export class SQLiteEditor extends SchemaEditor {
   }
 
   #column(spec: ColumnSpec, old?: ColumnDefinition): ColumnDefinition {
+    const typeCheck = TYPE_CHECKS[kindOf(TYPES[spec.type])];
     const checks = {
       ...this.checksOf(spec),
-      ...spec.type === "json" && { json: `CHECK (json_valid(COALESCE(${this.quote(spec.name)}, 'null')))` },
+      ...typeCheck && { type: `CHECK (# IS NULL OR ${typeCheck})`.replaceAll("#", () => this.quote(spec.name)) },
     };
     const keepsSign = spec.unsigned === undefined && isNumeric(spec);
     const kept =

@@ -111,6 +111,7 @@ databaseTest(
     assert.deepEqual(await sizes("SELECT id, name FROM item WHERE id < 5 OR id >= 5"), [10, 10, 5]);
     assert.deepEqual(await sizes("SELECT name FROM item", () => false, { key: "name" }), [10]);
     assert.deepEqual(await sizes("SELECT name FROM item ORDER BY name DESC"), [10, 10, 5]);
+    assert.deepEqual(await sizes("SELECT * FROM item a JOIN item b ON a.id = b.id"), [10, 10, 5]);
     await assert.rejects(sizes("SELECT 1 AS id FROM item"), /repeats/);
     assert.deepEqual(
       await sizes("SELECT * FROM item", (rows) => Db.delete("item").whereIn("id", rows.map(({ id }) => id)).exec()),

@@ -51,6 +51,7 @@ databaseTest("importFile() gives the same rows for a file as people really save 
     hint: `sep=;\n${delimited(";")}`,
     crlf: CLEAN.replaceAll("\n", "\r\n"),
     noLastLine: CLEAN.trim(),
+    padded: CLEAN.replace('lines",', 'lines" , '),
     emptyRows: CLEAN.replace("true\n", "true\n\n,,,,\n  \n"),
     title: `People, by id\n\n${CLEAN}`,
     headings: CLEAN.replace(/^.*/, " ID , Full Name ,PRICE,Born,active"),
@@ -78,7 +79,9 @@ databaseTest("importFile() stops at what is ambiguous or wrong, says where, and 
   const cases = [
     [`Title\nid,price,born\n${many}2000,,01/02/2024`, /line 1203, column "born".*dateOrder/],
     ['id,price\n1,"1,234"', /line 2, column "price".*decimal/],
-    ["id;price\n1;1.234\n2;2,5", /line 3.*another way/],
+    ["id;price\n1;1.25\n2;2,5", /line 3.*another way/],
+    ["id;price\n1;1.234", /line 2.*decimal/],
+    [Buffer.from("id,full_name\n1,Ðîòó Ëèâàíî", "latin1"), /Pass its encoding/],
     ["id,born\n1,13/01/2024\n2,01/13/2024", /line 3.*dateOrder/],
     ["id,born\n1,2023-02-31", /no such day/],
     ['id,full_name\n1,"a\nb"\n2,c,d', /line 4: it has 3 field/],

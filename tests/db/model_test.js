@@ -198,3 +198,56 @@ databaseTest("Model loads relations lazily, or eagerly in one query each", async
     2,
   );
 });
+
+databaseTest(
+  "Model.save() loses no write to a rollback, a second save or a change made meanwhile",
+  async ({ schema }) => {
+    await tables(schema);
+    const user = new User({ name: "John", settings: { a: 1 } });
+    const { settings } = user;
+    const undone = () =>
+      assert.rejects(Db.transaction(() => Db.transaction(() => user.save()).then(() => Promise.reject(new Error()))));
+    await undone();
+    const saving = Promise.all([user.save(), user.save()]);
+    user.active = false;
+    await saving;
+    settings.a = 2;
+    user.name = "Retry";
+    await undone();
+    await user.save();
+    assert.deepEqual((await User.fetch()).map(({ name, active, settings }) => [name, active, settings]), [[
+      "Retry",
+      false,
+      { a: 2 },
+    ]]);
+    class Shadowed extends User {
+      name;
+    }
+    await assert.rejects(Shadowed.fetch(), /declare name/);
+  },
+);
+
+databaseTest(
+  "Model keeps any JSON value, and meets a junk key calmly in a write or a transaction",
+  async ({ schema }) => {
+    await tables(schema);
+    for (const settings of [false, "123", "dark", 1.5, null]) {
+      const user = await User.create({ name: "John", settings });
+      assert.equal(user.settings, settings);
+      assert.equal((await (await user.set("settings", true).save()).reload()).settings, true);
+    }
+    assert.deepEqual([
+      await User.delete("1abc"),
+      await User.update({ name: "x" }, "1abc"),
+      await Db.transaction(() => User.fetchOne("abc")),
+    ], [0, 0, null]);
+  },
+);
+
+databaseTest("Relation.select() stays within its owner's rows, whatever is added with OR", async ({ schema }) => {
+  await tables(schema);
+  await User.insert([{ name: "Ann" }, { name: "Bob" }]).exec();
+  await BlogPost.insert([{ user_id: 1 }, { user_id: 2 }]).exec();
+  const query = (await User.fetchOne(1)).posts().select().where("id", 9).orWhere("id", ">", 0);
+  assert.deepEqual((await query.clone().search("s", ["save"]).fetchAllObj()).map(({ id }) => id), [1]);
+});

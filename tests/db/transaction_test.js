@@ -147,3 +147,9 @@ databaseTest(
     });
   },
 );
+
+databaseTest("Db.beginTransaction() refuses to run beside another in one scope", async () => {
+  const [first, second] = await Promise.allSettled([Db.beginTransaction(), Db.beginTransaction()]);
+  assert.deepEqual([first.status, /Use transaction\(\)/.test(second.reason)], ["fulfilled", true]);
+  await Db.commit();
+});

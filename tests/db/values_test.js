@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { Db, InvalidQueryError } from "@caldera/core";
+import { Db, InvalidQueryError, QueryError } from "@caldera/core";
 import { databaseTest, emptyDatabase, onEachEngine } from "../support/engines.js";
 import { hasPermissions } from "../support/needs.js";
 import { holds } from "../support/property.js";
@@ -165,3 +165,71 @@ onEachEngine("Dates read the same under TZ=Asia/Tokyo", async (engine) => {
     '{"day":"2024-01-01","at":"2024-01-01T20:00:00.000Z","stamp":"2024-01-01T20:00:00.000Z"} true\n',
   );
 }, { ignore: !hasPermissions });
+
+databaseTest("Dates, times and decimals match however they are spelled", async ({ schema, engine }) => {
+  await schema.create(
+    "t",
+    (
+      table,
+    ) => [
+      table.datetime("at"),
+      table.date("day"),
+      table.time("opens"),
+      table.decimal("d", 5, 2),
+      table.decimal("w", 20, 2),
+    ],
+  );
+  await Db.insert(
+    "t",
+    ["10", "9"].map((w) => ({ at: "2024-01-01", day: new Date("2024-01-01"), opens: "09:05", d: "1.005", w })),
+  ).exec();
+  const conditions = [
+    ["at", "2024-01-01"],
+    ["at", new Date("2024-01-01")],
+    ["day", new Date("2024-01-01")],
+    ["day", "2024-01-01"],
+    ["opens", "09:05:00"],
+    ["d", "1.01"],
+  ];
+  if (engine !== "mysql") conditions.push(["at", "2024-01-01T02:00:00+02:00"], ["at", ">=", "2024-01-01T00:00:00Z"]);
+  for (const condition of conditions) {
+    assert.equal(await Db.select("t").where(...condition).count(), 2, String(condition));
+  }
+  assert.deepEqual(
+    await Db.select("t").field("SUM(d)", "sum").groupBy("day").having("SUM(d)", "=", "2.02").having(
+      "COUNT(*)",
+      ">",
+      "1",
+    ).fetchAll(),
+    [{ sum: "2.02" }],
+  );
+  for (const by of ["total", 1]) {
+    assert.deepEqual(await Db.select("t").field("SUM(w)", "total").groupBy("w").orderBy(by).fetchAll(), [{
+      total: "9.00",
+    }, { total: "10.00" }]);
+  }
+});
+
+databaseTest("A value that is not of its column's type is refused by every engine", async ({ schema }) => {
+  const junk = {
+    integer: "abc",
+    double: "",
+    decimal: "abc",
+    date: "2024-02-30",
+    datetime: "garbage",
+    time: "noon",
+    boolean: "maybe",
+  };
+  await schema.create("t", (table) => Object.keys(junk).map((type) => table[type](type).nullable()));
+  for (const [column, value] of Object.entries(junk)) {
+    await assert.rejects(Db.insert("t", { [column]: value }).exec(), QueryError, column);
+  }
+  assert.equal(await Db.select("t").count(), 0);
+});
+
+databaseTest("An update reads the row as it was before", async ({ schema }) => {
+  await schema.create("t", (table) => [table.integer("a"), table.integer("b")]);
+  await Db.insert("t", { a: 1, b: 2 }).exec();
+  await Db.update("t", { a: Db.expr("b"), b: Db.expr("a") }).exec();
+  assert.deepEqual(await Db.select("t").fetchAll(), [{ a: 2, b: 1 }]);
+});
