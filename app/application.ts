@@ -20,13 +20,13 @@ import { yieldsToDenoServe } from "./deno_serve.ts";
 import { FolderRoutes } from "./folder_routes.ts";
 import { Health } from "./health.ts";
 import { Modules, modulesSlot } from "./modules.ts";
-import type { ApplicationOptions } from "./options.ts";
+import { type ApplicationOptions, checkOptions } from "./options.ts";
 import { addressOf, listen, type ServeOptions, type Server, urlOf } from "./server.ts";
 import { TestClient, type TestClientOptions } from "./test_client.ts";
 
 /**
  * A web application: its routes, databases, sessions, mail and log. Nothing is opened before it is used. Middleware added
- * here runs for every request, and gets errors as responses.
+ * here runs for every request, whatever answers it.
  *
  * ```ts no-run
  * import { Application, secureHeaders } from "@caldera/core";
@@ -61,7 +61,7 @@ export class Application extends MiddlewareList implements AsyncDisposable {
   constructor(options: ApplicationOptions = {}) {
     super();
     const scope = this.#scope;
-    this.#options = options;
+    this.#options = checkOptions(options);
     this.#connections = connectionsSlot.set(new Connections(options.database), scope);
     this.#logger = reporterSlot.set(toLogger(options.log), scope);
     this.#mailer = mailerSlot.set(options.mail && toMailer(options.mail), scope);
@@ -108,9 +108,9 @@ export class Application extends MiddlewareList implements AsyncDisposable {
    * Called by `deno serve` once it listens.
    * @internal
    */
-  readonly onListen = ({ hostname, port }: { hostname: string; port: number }): void => {
+  readonly onListen = (address: Deno.Addr): void => {
     this.#isServedByDeno = true;
-    console.log(`Listening on ${urlOf(hostname, port)}`);
+    console.log(`Listening on ${"hostname" in address ? urlOf(address.hostname, address.port) : address.transport}`);
   };
 
   /** Runs `work` where the facades find this application, as one unit of work like a request. */
@@ -169,7 +169,7 @@ export class Application extends MiddlewareList implements AsyncDisposable {
       })
     );
     await this.close();
-    if (args === Deno.args) Deno.exit(code);
+    if (args === Deno.args) Deno.exit(code || Deno.exitCode);
     return code;
   }
 

@@ -6,7 +6,7 @@
 
 export * from "./application.ts";
 export * from "./errors.ts";
-export type * from "./options.ts";
+export type { ApplicationOptions, RoutingOptions } from "./options.ts";
 export type { ServeOptions, Server } from "./server.ts";
 export * from "./test_client.ts";
 export * from "./view.ts";

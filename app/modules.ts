@@ -1,4 +1,4 @@
-import { type FileSource, importDefault, isModulePath, Lazy, type Scope, Slot, stemOf } from "../core/mod.ts";
+import { type FileSource, importDefault, isModulePath, Lazy, Scope, Slot, stemOf } from "../core/mod.ts";
 import type { Middleware } from "../http/mod.ts";
 import { ApplicationError } from "./errors.ts";
 
@@ -7,13 +7,23 @@ export const modulesSlot: Slot<Modules> = new Slot();
 
 /** The modules that the running request or script sees: the one that it is in, then those that it registered. */
 const visibleSlot = new Slot<string[]>();
+const isInInitSlot = new Slot<boolean>();
+
+/** What a module's `init.ts` left: its middleware, and the modules that it sees, which its requests see too. */
+interface Init {
+  middleware: readonly Middleware[];
+  visible: string[];
+  isDone: boolean;
+}
 
 /** An application's own files and its modules, with the rules of who sees what. Names are looked up in lists, never on disk. */
 export class Modules {
   readonly root: FileSource;
   readonly #scope: Scope;
   readonly #listings = new Map<string, Lazy<Map<string, string>>>();
-  readonly #inits = new Map<string, Lazy<readonly Middleware[]>>();
+  readonly #inits = new Map<string, Init>();
+  /** Inits run one after another, so that two that register each other cannot wait for each other. */
+  #initializing: Promise<unknown> = Promise.resolve();
   readonly #names = new Lazy(async () => {
     const paths = (await this.root.at("modules").list()).filter((path) => path.includes("/"));
     return [...new Set(paths.map((path) => path.split("/")[0]))];
@@ -46,9 +56,12 @@ export class Modules {
   /** Makes a module visible to the running work, after those that are. It gives the middleware that its `init.ts` exports. */
   async register(module: string): Promise<readonly Middleware[]> {
     await this.#mustHave(module);
-    if (!this.#inits.has(module)) this.#inits.set(module, new Lazy(() => this.#scope.run(() => this.#init(module))));
-    const middleware = await this.#inits.get(module)!.get();
-    visibleSlot.set([...new Set([...visibleSlot.local() ?? [], module])]);
+    if (!this.#inits.get(module)?.isDone) {
+      const init = () => this.#init(module);
+      await (isInInitSlot.get() ? init() : this.#initializing = this.#initializing.then(init, init));
+    }
+    const { middleware, visible } = this.#inits.get(module)!;
+    visibleSlot.set([...new Set([...visibleSlot.local() ?? [], ...visible])]);
     return middleware;
   }
 
@@ -111,12 +124,28 @@ export class Modules {
     return module;
   }
 
-  async #init(module: string): Promise<readonly Middleware[]> {
-    const folder = `modules/${module}`;
-    const path = (await this.#list(folder)).get("init");
-    const { default: init, middleware = [] } = path ? await this.root.at(folder).import(path) : {};
-    if (typeof init === "function") await init();
-    return [middleware].flat() as Middleware[];
+  async #init(module: string): Promise<void> {
+    if (this.#inits.has(module)) return;
+    this.#inits.set(module, { middleware: [], visible: [module], isDone: false });
+    const scope = new Scope(this.#scope);
+    isInInitSlot.set(true, scope);
+    visibleSlot.set([module], scope);
+    try {
+      const folder = `modules/${module}`;
+      const path = (await this.#list(folder)).get("init");
+      const { default: init, middleware = [] } = path ? await scope.run(() => this.root.at(folder).import(path)) : {};
+      if (typeof init === "function") await scope.run(() => init());
+      this.#inits.set(module, {
+        middleware: [middleware].flat() as Middleware[],
+        visible: visibleSlot.local(scope)!,
+        isDone: true,
+      });
+    } catch (error) {
+      this.#inits.delete(module);
+      throw error;
+    } finally {
+      isInInitSlot.set(false, scope);
+    }
   }
 
   /** A folder's modules, by their paths without extension. */

@@ -4,6 +4,7 @@ import type { HttpOptions, StaticFilesOptions } from "../http/mod.ts";
 import type { AbstractLogWriter, Logger } from "../log/mod.ts";
 import type { Mailer, MailTransport } from "../mail/mod.ts";
 import type { SessionOptions } from "../session/mod.ts";
+import { ApplicationError } from "./errors.ts";
 
 /** How convention routes work. */
 export interface RoutingOptions {
@@ -41,4 +42,36 @@ export interface ApplicationOptions extends HttpOptions {
   shutdownTimeout?: number;
   /** What your own code needs, such as the variables that it reads, for the `permissions` and `compile` commands. */
   needs?: Needs;
+}
+
+const KNOWN: Record<keyof ApplicationOptions, true> = {
+  root: true,
+  database: true,
+  session: true,
+  log: true,
+  mail: true,
+  routing: true,
+  publicFiles: true,
+  container: true,
+  shutdownTimeout: true,
+  needs: true,
+  debug: true,
+  limits: true,
+  uploadDirectory: true,
+  keys: true,
+  onError: true,
+};
+
+/** Refuses a misspelled option, which would otherwise be ignored without a word. */
+export function checkOptions(options: ApplicationOptions): ApplicationOptions {
+  for (
+    const [given, known] of [[options, Object.keys(KNOWN)], [options.routing ?? {}, [
+      "alwaysRestful",
+      "urlNamespace",
+    ]]] as const
+  ) {
+    const unknown = Object.keys(given).find((name) => !(known as readonly string[]).includes(name));
+    if (unknown) throw new ApplicationError(`The option "${unknown}" is unknown. There are: ${known.join(", ")}.`);
+  }
+  return options;
 }

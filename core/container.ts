@@ -28,6 +28,8 @@ interface Service {
 export class Container {
   readonly #services = new Map<ServiceKey<unknown>, Service>();
   readonly #building: ServiceKey<unknown>[] = [];
+  /** Those of the services being built that will be kept for all requests. */
+  readonly #sharing: ServiceKey<unknown>[] = [];
 
   /** Registers a class, to be built from its `static inject` list. It is shared unless `lifetime` says otherwise. */
   add<C extends new (...needs: never[]) => unknown>(type: C & Injectable<C>, lifetime?: Lifetime): this;
@@ -54,32 +56,44 @@ export class Container {
   /** The service for `key`. A class that was never registered is built anew each time. */
   get<T>(key: ServiceKey<T>): T {
     const service = this.#services.get(key);
-    if (!service) return this.#track(key, () => this.#construct(key)) as T;
-    const make = () => this.#track(key, () => service.make(this)) as T;
-    if (service.lifetime === "transient") return make();
-    if (service.lifetime === "shared") return (service.instance ??= make()) as T;
+    const { unit } = Scope.current();
+    // What ctx.set() stores is kept under the key itself.
+    const isSet = unit.own(key) !== undefined;
+    if (!isSet && service?.lifetime === "shared") return (service.instance ??= this.#createShared(key)) as T;
+    if (!isSet && service?.lifetime !== "request") return this.create(key);
 
-    const holder = this.#building.find((other) => this.#services.get(other)?.lifetime === "shared");
+    const holder = this.#sharing.at(-1);
     if (holder) {
       throw new ContainerError(
         `${holder.name} is shared, so it would keep one request's ${key.name} for all. Register it as "request".`,
       );
     }
-    const { unit } = Scope.current();
-    if (unit.own(service) === undefined) unit.put(service, make());
-    return unit.own(service) as T;
+    if (isSet) return unit.own(key) as T;
+    if (unit.own(service!) === undefined) unit.put(service!, this.create(key));
+    return unit.own(service!) as T;
   }
 
-  #track(key: ServiceKey<unknown>, make: () => unknown): unknown {
+  /** A new service for `key`, whatever its lifetime. */
+  create<T>(key: ServiceKey<T>): T {
     if (this.#building.includes(key)) {
       const cycle = [...this.#building, key].map(({ name }) => name).join(" -> ");
       throw new ContainerError(`These services need each other: ${cycle}. Move what they share into a third.`);
     }
     this.#building.push(key);
     try {
-      return make();
+      const service = this.#services.get(key);
+      return (service ? service.make(this) : this.#construct(key)) as T;
     } finally {
       this.#building.pop();
+    }
+  }
+
+  #createShared(key: ServiceKey<unknown>): unknown {
+    this.#sharing.push(key);
+    try {
+      return this.create(key);
+    } finally {
+      this.#sharing.pop();
     }
   }
 

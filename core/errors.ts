@@ -35,7 +35,9 @@ export class ValidationError extends CalderaError {
 
 /** The message of anything that was thrown. */
 export function messageOf(thrown: unknown): string {
-  if (thrown instanceof AggregateError && !thrown.message) return thrown.errors.map(messageOf).join("; ");
+  if (thrown instanceof AggregateError) {
+    return [thrown.message, ...thrown.errors.map(messageOf)].filter(Boolean).join("; ");
+  }
   return thrown instanceof Error ? thrown.message : String(thrown);
 }
 

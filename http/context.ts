@@ -56,7 +56,7 @@ export class Context<Params = Record<string, string>> {
     throw new CalderaError("No request is being served here. Call this from a handler or middleware.");
   }
 
-  /** The request. Its body can still be read after {@linkcode Context.body}, unless it was multipart. */
+  /** The request. Its body can still be read after {@linkcode Context.body}. */
   get request(): Request {
     if (this.#body) this.#request = this.#body.rewind(this.#request);
     return this.#request;
@@ -97,9 +97,19 @@ export class Context<Params = Record<string, string>> {
     return this.#values?.has(key) ? this.#values.get(key) as T : this.#container.get(key);
   }
 
-  /** Stores a value for the rest of this request, such as the user that a middleware found. */
+  /** Stores a value for the rest of this request, such as the user that a middleware found. Controllers can inject it. */
   set<T>(key: ServiceKey<T>, value: T): void {
     (this.#values ??= new Map()).set(key, value);
+    const { unit } = Scope.current();
+    if (unit.origin === this) unit.put(key, value);
+  }
+
+  /**
+   * A new instance from the container.
+   * @internal
+   */
+  create<T>(key: ServiceKey<T>): T {
+    return this.#container.create(key);
   }
 
   /**
@@ -129,7 +139,7 @@ export class Context<Params = Record<string, string>> {
     const result = await schema["~standard"].validate(
       isQuery ? nestFields(this.query, this.options) : await this.body(),
     );
-    if (result.issues) throw new InvalidInputError(groupIssues(result.issues));
+    if (result.issues) throw new ValidationError(groupIssues(result.issues));
     return result.value;
   }
 
@@ -154,9 +164,4 @@ export class Context<Params = Record<string, string>> {
   #reader(): Body {
     return this.#body ??= new Body(this.#request, this.options);
   }
-}
-
-/** A {@linkcode ValidationError} that is known to be about the request's own input. */
-export class InvalidInputError extends ValidationError {
-  override name = "ValidationError";
 }

@@ -1,7 +1,7 @@
 import { CalderaError, messageOf, report, Slot, ValidationError } from "../core/mod.ts";
 import { prefersHtml } from "./accept.ts";
 import { hasFormBody } from "./body/body.ts";
-import { type Context, InvalidInputError } from "./context.ts";
+import type { Context } from "./context.ts";
 import { HttpError } from "./errors.ts";
 import { json, page, redirect, toResponse, withDefaultHeaders } from "./responses.ts";
 import { statusText } from "./status_text.ts";
@@ -66,11 +66,18 @@ async function sendFormBack(error: unknown, ctx: Context): Promise<Response | un
   if (!(error instanceof ValidationError)) return undefined;
   const keep = formKeeperSlot.get();
   if (!keep || !hasFormBody(ctx.request) || !prefersHtml(ctx.request)) return undefined;
-  const referer = URL.parse(ctx.request.headers.get("referer") ?? "");
-  // A form that hides its referrer most likely posted to its own address.
-  const form = referer?.host === ctx.url.host ? referer : error instanceof InvalidInputError ? ctx.url : undefined;
-  if (!form) return undefined;
-  await keep(error.getErrors(), await ctx.body());
+  const form = URL.parse(ctx.request.headers.get("referer") ?? "");
+  if (form?.host !== ctx.url.host) return undefined;
+  try {
+    await keep(error.getErrors(), await ctx.body());
+  } catch (cause) {
+    report(
+      "warning",
+      "A form's errors could not be kept in the session, so they are shown on a page of their own:",
+      cause,
+    );
+    return undefined;
+  }
   return redirect(form.pathname + form.search, 303);
 }
 

@@ -1,7 +1,11 @@
-import { CalderaError, toJson } from "../core/mod.ts";
+import { CalderaError, Scope, toJson } from "../core/mod.ts";
+import type { Context } from "./context.ts";
+import { HttpError } from "./errors.ts";
 import { Html } from "./html.ts";
 
 const HTML = { headers: { "content-type": "text/html; charset=utf-8" } };
+
+const madeHere = new WeakSet<Response>();
 
 /** A JSON response. Bigints keep their exact digits. */
 export function json(data: unknown, init: number | ResponseInit = 200): Response {
@@ -9,6 +13,7 @@ export function json(data: unknown, init: number | ResponseInit = 200): Response
   if (typeof init === "number" || !new Headers(init.headers).has("content-type")) {
     response.headers.set("content-type", "application/json");
   }
+  if (response.status !== 200) madeHere.add(response);
   return response;
 }
 
@@ -16,12 +21,13 @@ export function json(data: unknown, init: number | ResponseInit = 200): Response
 export async function page(template: Html | Promise<Html>, init: number | ResponseInit = 200): Promise<Response> {
   const response = new Response(await (await template).render(), typeof init === "number" ? { status: init } : init);
   response.headers.set("content-type", HTML.headers["content-type"]);
+  madeHere.add(response);
   return response;
 }
 
 /**
  * A redirect. A string always leads to this site, whoever wrote it: extra leading slashes are dropped, and one with a
- * scheme is refused. To send a client elsewhere, pass a `URL`.
+ * scheme is a 400 unless it names this origin. To send a client elsewhere, pass a `URL`.
  */
 export function redirect(to: string | URL, status: 301 | 302 | 303 | 307 | 308 = 302): Response {
   return new Response(null, { status, headers: { location: to instanceof URL ? to.href : localTarget(to) } });
@@ -29,9 +35,9 @@ export function redirect(to: string | URL, status: 301 | 302 | 303 | 307 | 308 =
 
 function localTarget(target: string): string {
   if (/^[a-z][a-z\d+.-]*:/i.test(target)) {
-    throw new CalderaError(
-      `redirect() keeps a string on this site, and ${JSON.stringify(target)} is not. Pass new URL(...) to leave it.`,
-    );
+    const url = URL.parse(target);
+    if (url && url.origin === (Scope.current().origin as Context | undefined)?.url.origin) return url.href;
+    throw new HttpError(400, "This redirect would leave the site. Only a URL object may, not a string.");
   }
   return target.toWellFormed().replace(/^[/\\]+/, "/").replace(/[^!-[\]-~]+/g, encodeURIComponent);
 }
@@ -58,7 +64,9 @@ function toEditable(response: Response): Response {
   if (response.status === 101) return response;
   // A response with no body can be sent many times, so editing it could show one client's cookies to the next.
   // Responses from fetch() have a URL, and are immutable.
-  const isOwn = response.url === "" && (response.headers.has("content-type") || response.body !== null);
+  // Asking for `body` turns text into a stream, which loses its length, so the usual cases are taken on trust.
+  const surelyHasBody = response.status === 200 && response.headers.has("content-type");
+  const isOwn = response.url === "" && (surelyHasBody || madeHere.has(response) || response.body !== null);
   return isOwn ? response : new Response(response.body, response);
 }
 
@@ -73,9 +81,21 @@ export function toResponse(result: unknown): Response | Promise<Response> {
       const markup = result.render();
       return typeof markup === "string" ? new Response(markup, HTML) : page(result);
     }
-    if (result instanceof Blob || result instanceof ReadableStream || result instanceof Uint8Array) {
+    if (
+      result instanceof Blob || result instanceof ReadableStream || result instanceof Uint8Array ||
+      result instanceof ArrayBuffer
+    ) {
       const type = result instanceof Blob && result.type || "application/octet-stream";
       return new Response(result as BodyInit, { headers: { "content-type": type } });
+    }
+    if (
+      !Array.isArray(result) && !("toJSON" in result) && (Symbol.iterator in result || Symbol.asyncIterator in result)
+    ) {
+      throw new CalderaError(
+        `A handler returned ${
+          Object.prototype.toString.call(result)
+        }, which cannot be sent as JSON. Return a list or an object.`,
+      );
     }
   }
   try {

@@ -1,3 +1,5 @@
+import { messageOf } from "../core/mod.ts";
+
 /** Tells whether a key's value must stay out of the log. */
 export type Redactor = (key: string) => boolean;
 
@@ -88,7 +90,12 @@ function simplify(value: object, isSecret: Redactor, ancestors: object[]): unkno
   ) {
     return Object.fromEntries(Array.from(value as Iterable<[unknown, unknown]>, ([key, item]) => [String(key), item]));
   }
-  if (value instanceof URL) return value.href.replace(`:${value.password}@`, ":[redacted]@");
+  if (value instanceof URL) {
+    const url = new URL(value);
+    url.password &&= "redacted";
+    for (const name of value.searchParams.keys()) if (isSecret(name)) url.searchParams.set(name, "redacted");
+    return url.href;
+  }
   if (ArrayBuffer.isView(value) || value instanceof Blob) {
     return `[${value.constructor.name}, ${value instanceof Blob ? value.size : value.byteLength} bytes]`;
   }
@@ -101,7 +108,7 @@ export function describeError(error: Error, isSecret: Redactor, ancestors: objec
   const parts: string[] = [];
   for (let at: unknown = error; at !== undefined && parts.length <= MAX_CAUSES; at = (at as Error | null)?.cause) {
     if (!(at instanceof Error)) parts.push(serialize(at, isSecret, ancestors));
-    else parts.push(`${at.name}: ${at.message}${at.stack?.match(/\n {4}at .*/g)?.join("") ?? ""}`);
+    else parts.push(`${at.name}: ${messageOf(at)}${at.stack?.match(/\n {4}at .*/g)?.join("") ?? ""}`);
   }
   return parts.join("\n    caused by ");
 }

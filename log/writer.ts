@@ -86,5 +86,8 @@ export abstract class AbstractLogWriter extends Resource implements HasNeeds {
   }
 }
 
+/** The events that come last before a process ends, by `Deno.exit()` or by an uncaught error. */
+export const EXIT_EVENTS = ["unload", "error", "unhandledrejection"];
+
 /** The most messages that a writer holds while it waits. */
 export const MAX_PENDING = 10_000;

@@ -33,6 +33,8 @@ export class Attachment {
     this.#source = source;
     this.#name = oneLine(name);
     this.#type = type;
+    // An upload that was spooled to disk is gone once its request ends. A failure is reported when the message is sent.
+    if (source instanceof Blob) this.getContents().catch(() => {});
   }
 
   /** The file's name. */

@@ -1,5 +1,6 @@
 import { Attachment, type AttachmentSource, type AttachmentType } from "./attachment.ts";
 import { MailError } from "./errors.ts";
+import { Mail } from "./mail.ts";
 import { MailBox, oneLine } from "./mail_box.ts";
 
 /** What a message's body is written in. */
@@ -164,6 +165,11 @@ export class Message {
   /** The headers of your own. */
   getHeaders(): Record<string, string> {
     return { ...this.#headers };
+  }
+
+  /** Sends this through the current mailer, as `Mail.send` does. */
+  send(): Promise<boolean> {
+    return Mail.send(this);
   }
 
   /** A copy that can change without changing this one. */

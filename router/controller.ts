@@ -1,7 +1,10 @@
 import { type Chain, compose, type Context, type Middleware, toResponse } from "../http/mod.ts";
 import { RouteError } from "./errors.ts";
 
-/** An optional base for controllers, which declares what the router looks for on any class. One is made for each request. */
+/**
+ * An optional base for controllers, which declares what the router looks for on any class. One is made for each request.
+ * Convention routes reach its methods, not functions kept in its fields.
+ */
 export abstract class Controller {
   /** Middleware that runs around every action of this controller, inside the route's own. */
   static middleware?: readonly Middleware[];
@@ -24,7 +27,7 @@ export type ControllerClass = (new (...needs: never[]) => unknown) & {
 /** The chain that builds a controller and calls one of its methods, with `extra` after the context. */
 export function controllerChain(type: ControllerClass, method: string, ...extra: unknown[]): Chain {
   return compose(type.middleware ?? [], (ctx) => {
-    const controller = ctx.get(type) as Controller;
+    const controller = ctx.create(type) as Controller;
     const action = (controller as Record<string, unknown>)[method];
     if (typeof action !== "function") {
       throw new RouteError(`${type.name} has no method "${method}". Add it, or correct the route.`);

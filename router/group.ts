@@ -1,4 +1,4 @@
-import { type Context, MiddlewareList } from "../http/mod.ts";
+import { type ConnectionInfo, type Context, MiddlewareList } from "../http/mod.ts";
 import type { AnyHandler, Handler } from "./handler.ts";
 import type { ParamsOf } from "./params.ts";
 import { Route } from "./route.ts";
@@ -66,7 +66,7 @@ export class Group<Prefix extends string = ""> extends MiddlewareList {
     return this.#add(["OPTIONS"], slug, handler, insert);
   }
 
-  /** Adds a route for HEAD, which wins over any for GET. */
+  /** Adds a route for HEAD, which wins over one for GET with the same slug. */
   head<S extends string, C>(slug: S, handler: Handler<ParamsOf<`${Prefix}/${S}`>, C>, insert?: boolean): Route {
     return this.#add(["HEAD"], slug, handler, insert);
   }
@@ -96,14 +96,15 @@ export class Group<Prefix extends string = ""> extends MiddlewareList {
   /** Hands every request under a prefix to a function from `Request` to `Response`, such as another router's `fetch`. */
   mount(
     prefix: string,
-    handler: (request: Request) => Response | Promise<Response>,
+    handler: (request: Request, connection: ConnectionInfo) => Response | Promise<Response>,
     { stripPrefix = true }: MountOptions = {},
   ): Route {
     const route: Route = this.#add(undefined, `${prefix}/{mounted*}`, (ctx: Context) => {
-      if (!stripPrefix) return handler(ctx.request);
+      const connection: ConnectionInfo = { remoteAddr: { transport: "tcp", hostname: ctx.ip, port: 0 } };
+      if (!stripPrefix) return handler(ctx.request, connection);
       const url = new URL(ctx.url);
       url.pathname = `/${url.pathname.split("/").slice(this.list.directory.length + route.segments.length).join("/")}`;
-      return handler(new Request(url, ctx.request));
+      return handler(new Request(url, ctx.request), connection);
     });
     return route;
   }

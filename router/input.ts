@@ -8,7 +8,10 @@ export class Input {
   /** All the parameters. */
   static async all(): Promise<Record<string, unknown>> {
     const ctx = Context.current();
-    const body = await ctx.body<unknown>();
+    const body = await ctx.body<unknown>().catch((error) => {
+      // A body of another type holds no parameters, but the query still may.
+      if (!(error instanceof HttpError && error.status === 415)) throw error;
+    });
     return { ...nestFields(ctx.query, ctx.options), ...isPlainObject(body) ? body : {} };
   }
 

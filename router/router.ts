@@ -8,7 +8,6 @@ import {
   exchange,
   type HttpOptions,
   MethodNotAllowedError,
-  type Middleware,
   type MiddlewareList,
   NotFoundError,
   renderError,
@@ -28,7 +27,7 @@ import { joinSlugs } from "./slug.ts";
 export interface RouterHost {
   /** The scope that requests start from. */
   scope: Scope;
-  /** Middleware outside the router's, which gets errors as responses. */
+  /** Middleware outside the router's. */
   middleware: MiddlewareList;
   /** Answers a request that no route took, or gives nothing. */
   fallback(ctx: Context, segments: string[]): Promise<Response | undefined>;
@@ -49,6 +48,7 @@ export class Router extends Group {
   /** The container that builds controllers and middleware. */
   readonly container: Container;
   readonly #options: HttpOptions;
+  readonly #dispatched = new WeakSet<Context>();
   #default: string[] = [];
   #host: RouterHost | undefined;
 
@@ -117,12 +117,9 @@ export class Router extends Group {
   }
 
   #serve(request: Request, connection: ConnectionInfo | undefined, rescue: Rescue): Response | Promise<Response> {
-    const result = exchange(
-      new Context(request, this.container, this.#options, connection),
-      this.#route,
-      rescue,
-      this.#host?.scope,
-    );
+    const ctx = new Context(request, this.container, this.#options, connection);
+    if (rescue === rethrow) this.#dispatched.add(ctx);
+    const result = exchange(ctx, this.#route, rescue, this.#host?.scope);
     // A server drops the body of a HEAD itself, and so can still tell its length.
     return connection === undefined && request.method === "HEAD" ? withoutBody(result) : result;
   }
@@ -147,30 +144,31 @@ export class Router extends Group {
   #find(segments: string[], method: string): Search {
     const { tree } = this.list;
     if (method !== "HEAD") return tree.find(segments, method);
-    const head = tree.find(segments, (route) => route.methods?.includes("HEAD") === true);
-    return head.leaf ? head : tree.find(segments, "GET");
+    const get = tree.find(segments, "GET");
+    const head = tree.find(
+      segments,
+      ({ methods, slug }) => methods?.includes("HEAD") === true && slug === (get.leaf?.route.slug ?? slug),
+    );
+    return head.leaf ? head : get;
   }
 
   readonly #miss: Chain = async (ctx) => {
     const segments = this.segmentsOf(ctx.request);
-    if (!segments) throw new NotFoundError();
-    const response = await this.#host?.fallback(ctx, segments);
+    const response = segments && await this.#host?.fallback(ctx, segments);
     if (response) return response;
-    const allowed = this.list.tree.methodsAt(segments);
-    throw allowed.length > 0 ? new MethodNotAllowedError(allowed) : new NotFoundError();
+    const allowed = segments ? this.list.tree.methodsAt(segments) : [];
+    // No handler has run, so middleware has nothing to undo, and gets this as the response that it will be.
+    const rescue = this.#dispatched.has(ctx) ? rethrow : renderError;
+    return await rescue(allowed.length > 0 ? new MethodNotAllowedError(allowed) : new NotFoundError(), ctx);
   };
 
   #compose(route: Route | undefined, last: Chain): Chain {
-    const outer = this.#host?.middleware.applyTo([]) ?? [];
     const levels: MiddlewareList[] = route ? [...route.groups, route] : [this];
-    const all = levels.reduce((list, level) => level.applyTo(list), outer);
-    return compose(all.flatMap((entry) => outer.includes(entry) ? [entry, errorsToResponses] : [entry]), last);
+    return compose(levels.reduce((list, level) => level.applyTo(list), this.#host?.middleware.applyTo([]) ?? []), last);
   }
 }
 
 const NO_PARAMS = Object.freeze({});
-
-const errorsToResponses: Middleware = (ctx, next) => next().catch((error) => renderError(error, ctx));
 
 async function withoutBody(result: Response | Promise<Response>): Promise<Response> {
   const response = await result;

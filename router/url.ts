@@ -38,7 +38,8 @@ export class Url {
 
   /** The path of a file in `public/`. */
   static asset(path: string): string {
-    return Url.href(path.split("/").filter(Boolean));
+    const [file, query] = path.split(/(?=\?)/, 2);
+    return Url.href(file.split("/").filter(Boolean)) + (query ?? "");
   }
 
   /** The path of a named route of the application. */

@@ -1,7 +1,7 @@
 import { randomToken, sha256 } from "../core/mod.ts";
 import type { SessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
-import { newRecord, parseRecord, type SessionRecord } from "./record.ts";
+import { newRecord, parseRecord, RETIRED, type SessionRecord } from "./record.ts";
 import type { StoreAccess } from "./store_access.ts";
 import { type Codec, SessionValues } from "./values.ts";
 
@@ -15,6 +15,8 @@ export interface SessionSeed {
   /** Its data, if it is in the store. */
   data: string | undefined;
   record: SessionRecord | undefined;
+  /** Whether the client's ID has just been replaced. A new session would then displace the one that replaced it. */
+  isOvertaken?: boolean;
 }
 
 /** What a failed form leaves for the next page. */
@@ -24,6 +26,7 @@ export interface FormState {
 }
 
 const REFRESH_AFTER_MS = 60_000;
+const RETIRED_FOR_MS = 10_000;
 
 /** One request's session. `Session.start()` gives it, and the `Session` facade calls it. */
 export class ActiveSession {
@@ -37,6 +40,8 @@ export class ActiveSession {
   readonly #taken = new Map<string, unknown>();
   #record: SessionRecord;
   #isIdKnown: boolean;
+  /** The store's key for the ID that `regenerate()` has replaced, until the new one is saved. */
+  #formerKey: string | undefined;
   #closing: Promise<void> | undefined;
 
   /** @internal */
@@ -124,18 +129,22 @@ export class ActiveSession {
   }
 
   /** Gives the session a new ID, and ends the old one. Call it at login, so that an ID planted before is worthless. */
-  async regenerate(): Promise<void> {
-    this.#checkOpen();
-    const { access, id } = this.#seed;
-    if (this.state.isStored) {
-      // Read again, so that what a logout has destroyed meanwhile does not come back under the new ID.
-      this.#record = parseRecord(await access.read(sha256(id!))) ?? newRecord();
-      await access.delete(sha256(id!));
-      this.#values.rebase(this.#record.values);
-    }
-    this.state.isStored = false;
-    Object.assign(this.#seed, { id: undefined, data: undefined });
-    this.id();
+  regenerate(): Promise<void> {
+    return Promise.try(() => {
+      this.#checkOpen();
+      if (this.state.isStored) this.#formerKey = sha256(this.id());
+      this.state.isStored = false;
+      Object.assign(this.#seed, { id: undefined, data: undefined, isOvertaken: false });
+      this.id();
+    });
+  }
+
+  /**
+   * An empty session to take this one's place once it is destroyed.
+   * @internal
+   */
+  successor(): ActiveSession {
+    return new ActiveSession({ ...this.#seed, id: undefined, data: undefined, record: undefined, isOvertaken: false });
   }
 
   /** Saves the session now. It can still be read, but not changed. The end of the request does this by itself. */
@@ -152,6 +161,7 @@ export class ActiveSession {
   async destroy(): Promise<void> {
     await (this.#closing ??= Promise.resolve()).catch(() => {});
     if (this.state.isStored) await this.#seed.access.delete(sha256(this.#seed.id!));
+    if (this.#formerKey) await this.#seed.access.delete(this.#formerKey);
     for (const key of this.#values.keys()) this.#values.set(key, undefined);
     Object.assign(this.state, { isStored: false, isDestroyed: true });
   }
@@ -160,7 +170,9 @@ export class ActiveSession {
     if (this.isClosed()) {
       throw new SessionError(
         `The session is ${
-          this.state.isDestroyed ? "destroyed. Start a new one" : "closed. Make changes before close()"
+          this.state.isDestroyed
+            ? "destroyed. Start a new one"
+            : "closed. Make changes before close(), and before the response is sent"
         }.`,
       );
     }
@@ -187,7 +199,9 @@ export class ActiveSession {
     const isDue = isStored
       ? Date.now() - this.#record.savedAt > Math.min(REFRESH_AFTER_MS, config.idleTimeout * 100)
       : this.#isIdKnown;
-    if (changes.size === 0 && !isDue) return;
+    if (changes.size === 0 && !isDue || this.#seed.isOvertaken) return;
+    // Read again, so that what a logout has destroyed meanwhile does not come back under the new ID.
+    if (this.#formerKey) this.#record = parseRecord(await access.read(this.#formerKey)) ?? newRecord();
 
     this.state.isStored = this.state.isWritten = await access.update(sha256(this.id()), { data }, (current) => {
       // Only this request's changes are applied, and to what is there now, so overlapping requests lose nothing.
@@ -196,6 +210,14 @@ export class ActiveSession {
       const record = { ...base, savedAt: Date.now(), values: { ...base.values, ...Object.fromEntries(changes) } };
       return { data: JSON.stringify(record), expiresAt: deadlineOf(record, config) };
     });
+    // Only now, so that a failed save leaves the old session whole.
+    if (this.#formerKey) {
+      await access.update(
+        this.#formerKey,
+        undefined,
+        () => ({ data: RETIRED, expiresAt: Date.now() + RETIRED_FOR_MS }),
+      );
+    }
   }
 }
 

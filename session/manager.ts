@@ -4,7 +4,7 @@ import { ActiveSession, deadlineOf } from "./active_session.ts";
 import { type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
 import { keepableInput } from "./old_input.ts";
-import { parseRecord } from "./record.ts";
+import { parseRecord, RETIRED } from "./record.ts";
 import { StoreAccess } from "./store_access.ts";
 import type { Codec } from "./values.ts";
 
@@ -49,6 +49,16 @@ export class SessionManager {
     return session?.state.isDestroyed ? undefined : session;
   }
 
+  /** Like {@linkcode SessionManager.started}, but a destroyed session is followed by a new one. */
+  static inUse(): ActiveSession | undefined {
+    const holder = holderSlot.local();
+    if (holder?.session?.state.isDestroyed) {
+      const session = holder.session.successor();
+      Object.assign(holder, { session, loading: Promise.resolve(session), wasDestroyed: true });
+    }
+    return holder?.session;
+  }
+
   /** Makes this the manager of a scope. */
   install(scope: Scope): void {
     managerSlot.set(this, scope);
@@ -66,6 +76,9 @@ export class SessionManager {
       Boolean(id) && create,
     );
     const session = holder.session = await holder.loading;
+    const { origin, unit } = Scope.current();
+    // In an event stream the response has gone, and nothing would save a change.
+    if (origin && !unit.origin) await session.close();
     if (id && !isFirst && create && session.id() !== id) {
       throw new SessionError("Another session has been started in this request. Destroy it first.");
     }
@@ -104,13 +117,15 @@ export class SessionManager {
     const found = parseRecord(data);
     // The timeouts may have been shortened since the store was given its deadline.
     const record = found && deadlineOf(found, config) > Date.now() ? found : undefined;
-    if (data !== undefined && !record) await access.delete(sha256(id!));
+    const isOvertaken = data === RETIRED && !adopts;
+    if (data !== undefined && !record && !isOvertaken) await access.delete(sha256(id!));
     return new ActiveSession({
       config,
       access,
       codec: await codec.get(),
       id: record || adopts ? id : undefined,
       data: record && data,
+      isOvertaken,
       record,
     });
   }

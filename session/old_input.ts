@@ -1,6 +1,6 @@
 import { isPlainObject } from "../core/mod.ts";
 
-const SECRET = /pass(word|wd|phrase|code)|^(pass|pwd|pin|otp|cvv|cvc)$|secret|token|^_csrf$|card.?number/i;
+const SECRET = /pass(word|wd|phrase|code)|^(pass|pwd|pin|otp|cvv|cvc)$|(secret|token)(?!ar)|^_csrf$|card.?number/i;
 // Deno KV holds 64 KiB, at up to two bytes a character, and the rest of the session needs room too.
 const MAX_LENGTH = 24_000;
 

@@ -14,13 +14,16 @@ export interface SessionRecord {
 
 const VERSION = 1;
 
+/** What stands for a few seconds at an ID that `regenerate()` has replaced. */
+export const RETIRED = JSON.stringify({ version: VERSION, retired: true });
+
 export function newRecord(): SessionRecord {
   return { version: VERSION, createdAt: Date.now(), savedAt: Date.now(), values: {} };
 }
 
 /** The record in stored data. Damaged data counts as no session, since its user could otherwise never get past it. */
 export function parseRecord(data: string | undefined): SessionRecord | undefined {
-  if (data === undefined) return undefined;
+  if (data === undefined || data === RETIRED) return undefined;
   let record: SessionRecord | undefined;
   try {
     record = JSON.parse(data);

@@ -15,7 +15,7 @@ export function session(options: SessionOptions = {}): MiddlewareFunction {
 }
 
 function active(): ActiveSession {
-  const started = SessionManager.started();
+  const started = SessionManager.inUse();
   if (!started) throw new SessionError("The session has not been started. Call `await Session.start()` first.");
   return started;
 }
@@ -125,7 +125,7 @@ export class Session {
     return SessionManager.started()?.isClosed() ?? false;
   }
 
-  /** Removes the session from the store and the client. After it, `start()` makes a new one. */
+  /** Removes the session from the store and the client. What is set after it goes into a new one. */
   static async destroy(): Promise<void> {
     await (await Session.start()).destroy();
   }

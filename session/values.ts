@@ -9,20 +9,20 @@ export interface Codec {
 
 /** One request's view of a session's values, which knows what it has changed. */
 export class SessionValues {
-  /** The encoded values as they were loaded or last saved. */
-  stored: Record<string, string>;
+  /** The encoded values as they were loaded. */
+  readonly #stored: Record<string, string>;
   readonly #codec: Codec;
   /** What was read or written. An object here may have been changed in place; `undefined` means deleted. */
   readonly #touched = new Map<string, unknown>();
   readonly #written = new Set<string>();
 
   constructor(stored: Record<string, string>, codec: Codec) {
-    this.stored = stored;
+    this.#stored = stored;
     this.#codec = codec;
   }
 
   get(key: string): unknown {
-    if (!this.#touched.has(key) && key in this.stored) this.#touched.set(key, this.#codec.parse(this.stored[key]));
+    if (!this.#touched.has(key) && key in this.#stored) this.#touched.set(key, this.#codec.parse(this.#stored[key]));
     return this.#touched.get(key);
   }
 
@@ -33,7 +33,7 @@ export class SessionValues {
   }
 
   keys(): string[] {
-    return [...new Set([...Object.keys(this.stored), ...this.#written])].filter((key) => this.get(key) !== undefined);
+    return [...new Set([...Object.keys(this.#stored), ...this.#written])].filter((key) => this.get(key) !== undefined);
   }
 
   /** The encoded values that differ from the stored ones, with `undefined` for those deleted. */
@@ -42,16 +42,9 @@ export class SessionValues {
     for (const [key, value] of this.#touched) {
       if (!this.#written.has(key) && typeof value !== "object") continue;
       const encoded = this.#encode(key, value);
-      if (encoded !== this.stored[key]) changes.set(key, encoded);
+      if (encoded !== this.#stored[key]) changes.set(key, encoded);
     }
     return changes;
-  }
-
-  /** Takes up newer stored values, and keeps this request's changes on top of them. */
-  rebase(stored: Record<string, string>): void {
-    const changes = this.changes();
-    for (const key of this.#touched.keys()) if (!changes.has(key)) this.#touched.delete(key);
-    this.stored = stored;
   }
 
   #encode(key: string, value: unknown): string | undefined {

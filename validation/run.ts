@@ -73,8 +73,8 @@ export class Run implements Siblings {
     for (const [index, item] of (value as unknown[]).entries()) {
       if (this.issues?.length === MAX_ISSUES) break;
       this.#indexes = outer ? [...outer, index] : [index];
-      const checked = this.check(items, item);
-      if (checked !== undefined) list.push(checked);
+      // A blank item keeps its place, so that parallel lists stay in line.
+      list.push(this.check(items, item) ?? null);
     }
     this.#indexes = outer;
     return list;

@@ -1,6 +1,7 @@
 /** The rules in a string or list, as a union of their texts. */
 export type RuleTexts<Rules> = Rules extends readonly (infer Item)[] ? RuleTexts<Item>
-  : Rules extends `${infer First}|${infer Rest}` ? First | RuleTexts<Rest>
+  : Rules extends `${infer First}|${infer Rest}` ? RuleTexts<First> | RuleTexts<Rest>
+  : Rules extends ` ${infer Trimmed}` | `${infer Trimmed} ` ? RuleTexts<Trimmed>
   : Rules extends string ? Rules
   : "custom";
 
@@ -69,7 +70,10 @@ export type RulesAt<Fields, Step> = Fields extends [Step, infer Rules] ? Rules :
 /** The type of the value at a step: a list, an object, or a plain value. */
 export type ValueAt<Fields, Step extends string> =
   | ([FieldsBelow<Fields, Step>] extends [never] ? RuledValue<RulesAt<Fields, Step>>
-    : "*" extends FirstSteps<FieldsBelow<Fields, Step>> ? ValueAt<FieldsBelow<Fields, Step>, "*">[]
+    : "*" extends FirstSteps<FieldsBelow<Fields, Step>> ? (
+        | ValueAt<FieldsBelow<Fields, Step>, "*">
+        | ("*" extends RequiredSteps<FieldsBelow<Fields, Step>> ? never : null)
+      )[]
     : Validated<FieldsBelow<Fields, Step>>)
   | IfRule<RulesAt<Fields, Step>, "nullable", null, never>;
 

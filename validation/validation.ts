@@ -124,7 +124,14 @@ function unwrap<T>(result: SchemaResult<T>): T {
 }
 
 function toFields(form: FormData | URLSearchParams): Fields {
-  const groups = Map.groupBy<string, [string, unknown]>(form, ([name]) => name);
+  // An unused file input sends a file with no name and no content.
+  const entries = Array.from<[string, unknown]>(form).filter(([, value]) =>
+    !(value instanceof File && !value.name && !value.size)
+  );
+  if (entries.some(([name]) => name.includes("["))) {
+    throw new RuleError("This form has bracket keys. Validate what ctx.body() makes of it.");
+  }
+  const groups = Map.groupBy(entries, ([name]) => name);
   return Object.fromEntries(
     groups.entries().map(([name, pairs]) => [name, pairs.length > 1 ? pairs.map(([, value]) => value) : pairs[0][1]]),
   );

@@ -3,7 +3,8 @@ import type { Command } from "../command.ts";
 import { toFlags } from "../flags.ts";
 
 export const command: Command = {
-  summary: "Print the least Deno flags that this configuration needs to serve.",
+  summary:
+    "Print the least Deno flags that this configuration needs to serve. Uploads over 1 MiB also need an uploadDirectory.",
   run(host) {
     const own = {
       net: [bracketHost(host.hostname())],

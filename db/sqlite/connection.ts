@@ -150,7 +150,8 @@ export class SQLiteConnection implements Connection {
     let entry = this.#statements.get(statement.sql, this.#prepare);
     const { verb } = entry;
     const isInsert = verb === "INSERT" || verb === "REPLACE";
-    if (entry.columns.length === 0) {
+    // ALTER TABLE claims to have columns when it must check the table's rows.
+    if (entry.columns.length === 0 || isSchemaVerb(verb)) {
       const { changes, lastInsertRowid } = entry.prepared.run(statement.params);
       // Pragmas act as they are prepared, and a rollback can bring an old schema back under a new version.
       if (isSchemaVerb(verb) || verb === "PRAGMA" || verb === "ROLLBACK" && this.#hasNewSchema()) this.#forgetSchema();

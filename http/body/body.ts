@@ -21,7 +21,8 @@ export class Body {
   readonly #options: HttpOptions;
   readonly #type: string;
   #reading: Promise<Uint8Array<ArrayBuffer>> | undefined;
-  #bytes: Uint8Array<ArrayBuffer> | undefined;
+  /** Makes the body again, once it has been read. */
+  #replay: (() => BodyInit) | undefined;
   #parsed: Promise<unknown> | undefined;
 
   constructor(request: Request, options: HttpOptions) {
@@ -31,7 +32,10 @@ export class Body {
   }
 
   bytes(): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#reading ??= readBytes(this.#request, this.#options).then((bytes) => this.#bytes = bytes);
+    return this.#reading ??= readBytes(this.#request, this.#options).then((bytes) => {
+      this.#replay = () => bytes;
+      return bytes;
+    });
   }
 
   async text(): Promise<string> {
@@ -42,10 +46,13 @@ export class Body {
     return this.#parsed ??= this.#parse();
   }
 
-  /** A request like `request` whose body can be read, if the bytes are at hand. */
+  /** A request like `request` whose body can be read, if its content is at hand. */
   rewind(request: Request): Request {
-    if (!this.#bytes || !request.bodyUsed) return request;
-    return new Request(request.url, { method: request.method, headers: request.headers, body: this.#bytes });
+    if (!this.#replay || !request.bodyUsed) return request;
+    const copy = new Request(request.url, { method: request.method, headers: request.headers, body: this.#replay() });
+    if (!this.#reading) copy.headers.delete("content-length");
+    // Only on demand, since Deno does extra work for a request whose signal has been asked for.
+    return Object.defineProperty(copy, "signal", { get: () => this.#request.signal });
   }
 
   async #parse(): Promise<unknown> {
@@ -55,8 +62,11 @@ export class Body {
     }
     if (MULTIPART_TYPE.test(this.#type)) {
       if (this.#reading) await this.#reading;
-      const { readMultipart } = await import("./multipart.ts");
-      return nestFields(await readMultipart(this.rewind(this.#request), this.#options), this.#options);
+      const { readMultipart, writeMultipart } = await import("./multipart.ts");
+      const parts = await readMultipart(this.rewind(this.#request), this.#options);
+      // The bytes were not kept, since they may be many, so the parts are written out again.
+      this.#replay ??= () => ReadableStream.from(writeMultipart(parts, this.#type));
+      return nestFields(parts, this.#options);
     }
     const bytes = await this.bytes();
     if (bytes.length === 0) return {};
@@ -104,7 +114,7 @@ function parseJson(text: string, options: HttpOptions): unknown {
     if (Object.hasOwn(item, "__proto__")) Reflect.deleteProperty(item, "__proto__");
     for (const child of Array.isArray(item) ? item : Object.values(item)) inspect(child, room - 1);
   })(value, limitOf(options, "depth"));
-  return value;
+  return value ?? {};
 }
 
 // URLSearchParams would do, but it knows only UTF-8, and silently replaces what is not.

@@ -55,6 +55,22 @@ export async function readMultipart(request: Request, options: HttpOptions): Pro
   return parts.filter((part): part is [string, string | File] => part[1] !== undefined);
 }
 
+/** The parts as a multipart body again, under the boundary in `contentType`. */
+export async function* writeMultipart(
+  parts: [string, string | File][],
+  contentType: string,
+): AsyncGenerator<Uint8Array> {
+  const [, quoted, bare] = /boundary=(?:"([^"]+)"|([^\s;]+))/i.exec(contentType) ?? [];
+  const quote = (text: string) => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
+  for (const [name, value] of parts) {
+    const file = typeof value === "string" ? "" : `; filename=${quote(value.name)}\r\nContent-Type: ${value.type}`;
+    yield Buffer.from(`--${quoted ?? bare}\r\nContent-Disposition: form-data; name=${quote(name)}${file}\r\n\r\n`);
+    yield* typeof value === "string" ? [Buffer.from(value)] : value.stream();
+    yield Buffer.from("\r\n");
+  }
+  yield Buffer.from(`--${quoted ?? bare}--\r\n`);
+}
+
 function malformed(cause: unknown): HttpError {
   return new HttpError(400, `The multipart body is malformed: ${messageOf(cause)}`, { cause });
 }

@@ -1,4 +1,4 @@
-import { withDeadline } from "../../core/mod.ts";
+import { CalderaError, withDeadline } from "../../core/mod.ts";
 import { HttpError } from "../errors.ts";
 import { type HttpOptions, limitOf } from "../options.ts";
 
@@ -23,6 +23,11 @@ export async function readChunks(
 ): Promise<void> {
   let room = limitOf(options, limit);
   if (Number(request.headers.get("content-length")) > room) throw tooLarge(options, limit);
+  if (request.bodyUsed) {
+    throw new CalderaError(
+      "The request's body has already been read. Call ctx.bytes() or ctx.body() first; ctx.request can be read after them.",
+    );
+  }
   const reader = request.body?.getReader();
   if (!reader) return;
   const seconds = limitOf(options, "readTimeout");

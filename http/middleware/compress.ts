@@ -5,7 +5,7 @@ import { withHeader } from "../responses.ts";
 /** Options for {@linkcode compress}. */
 export interface CompressOptions {
   /**
-   * The least `Content-Length` that is worth compressing, in bytes.
+   * The shortest body that is worth compressing, in bytes.
    * @default {1024}
    */
   threshold?: number;
@@ -25,7 +25,9 @@ export function compress({ threshold = 1024 }: CompressOptions = {}): Middleware
     const response = withHeader(plain, "vary", "Accept-Encoding");
     if (weightOf(encoding) === 0 || !response.body) return response;
 
-    const compressed = new Response(response.body.pipeThrough(new CompressionStream(encoding)), response);
+    const body = await unlessShort(response.body, threshold);
+    if (body instanceof Blob) return new Response(body, response);
+    const compressed = new Response(body.pipeThrough(new CompressionStream(encoding)), response);
     const { headers } = compressed;
     headers.set("content-encoding", encoding);
     headers.delete("content-length");
@@ -33,6 +35,24 @@ export function compress({ threshold = 1024 }: CompressOptions = {}): Middleware
     if (headers.get("etag")?.startsWith('"')) headers.set("etag", `W/${headers.get("etag")}`);
     return compressed;
   };
+}
+
+/** The body again, or all of it at once if it ends before `length`. Most responses do not tell their length. */
+async function unlessShort(body: ReadableStream<Uint8Array<ArrayBuffer>>, length: number): Promise<Blob | typeof body> {
+  const reader = body.getReader();
+  const start: Uint8Array<ArrayBuffer>[] = [];
+  while (length > 0) {
+    const { done, value } = await reader.read();
+    if (done) return new Blob(start);
+    start.push(value);
+    length -= value.length;
+  }
+  return new ReadableStream({
+    start: (controller) => start.forEach((chunk) => controller.enqueue(chunk)),
+    pull: (controller) =>
+      reader.read().then(({ done, value }) => done ? controller.close() : controller.enqueue(value)),
+    cancel: (reason) => reader.cancel(reason),
+  });
 }
 
 function isCompressible({ headers, status }: Response, threshold: number): boolean {

@@ -1,7 +1,7 @@
 import { Scope } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
 import { withoutLogging } from "../silence.ts";
-import { AbstractLogWriter, MAX_PENDING } from "../writer.ts";
+import { AbstractLogWriter, EXIT_EVENTS, MAX_PENDING } from "../writer.ts";
 
 const MAX_PENDING_LENGTH = 8 * 1024 * 1024;
 const RETRY_AFTER_MS = 5000;
@@ -29,6 +29,7 @@ export abstract class BatchWriter extends AbstractLogWriter {
     this.#scope ??= Scope.current();
     this.#schedule(this.wait());
     addEventListener("beforeunload", this.#beforeExit);
+    for (const event of EXIT_EVENTS) addEventListener(event, this.#atExit);
   }
 
   /** Delivers what is gathered, now. */
@@ -50,10 +51,12 @@ export abstract class BatchWriter extends AbstractLogWriter {
     });
   }
 
-  /** Flushes, and gives up on what could not be delivered. */
+  /** Flushes. What could not be delivered goes to standard error. */
   override async close(): Promise<void> {
     await this.flush();
     this.#cancel();
+    this.#atExit();
+    this.#pending = [];
   }
 
   #schedule(milliseconds: number): void {
@@ -68,6 +71,15 @@ export abstract class BatchWriter extends AbstractLogWriter {
     this.#timer = undefined;
     removeEventListener("beforeunload", this.#beforeExit);
   }
+
+  // Deno.exit() and a crash leave no time for I/O that must be awaited.
+  readonly #atExit = (event?: { defaultPrevented: boolean }): void => {
+    if (event?.defaultPrevented) return;
+    if (this.#pending.length > 0) {
+      console.error("%s", `The log's ${this.constructor.name} could not write:\n${this.#pending.join("\n")}`);
+    }
+    for (const event of EXIT_EVENTS) removeEventListener(event, this.#atExit);
+  };
 
   readonly #beforeExit = (event: { preventDefault(): void }): void => {
     event.preventDefault();

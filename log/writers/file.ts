@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { type Needs, Scope, Slot, toPath } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
-import { AbstractLogWriter, type LineOptions } from "../writer.ts";
+import { AbstractLogWriter, EXIT_EVENTS, type LineOptions } from "../writer.ts";
 
 /** Options for a {@linkcode FileWriter}. */
 export interface FileWriterOptions extends LineOptions {
@@ -120,5 +120,3 @@ export class FileWriter extends AbstractLogWriter {
     this.#open = undefined;
   }
 }
-
-const EXIT_EVENTS = ["unload", "error"];

@@ -217,3 +217,24 @@ systemTest("A module sees itself and the application, and others only once they 
     await assert.rejects(Application.registerModule("../x"), /There are: admin, api/);
   });
 });
+
+systemTest("A module's init.ts sees its own library, and may register modules that register it in turn", async () => {
+  const init = (other) =>
+    `${IMPORTS} export default async () => { await Application.library("Own"); await Application.registerModule("${other}"); };`;
+  await using home = await folder({
+    "modules/a/init.ts": init("b"),
+    "modules/b/init.ts": init("a"),
+    "modules/a/library/Own.ts": "",
+    "modules/b/library/Own.ts": "",
+    "modules/b/library/B.ts": 'export default "from b";',
+    "modules/a/controllers/IndexController.ts":
+      `${IMPORTS} export default class { indexAction() { return Application.library("B"); } }`,
+    "modules/b/controllers/IndexController.ts": controller("Index", ["indexAction"]),
+  });
+  const app = testApp({ root: home.path });
+  assert.deepEqual(await Promise.all(["/a", "/b", "/a"].map((path) => text(app, path))), [
+    "from b",
+    "Index.indexAction",
+    "from b",
+  ]);
+});

@@ -255,5 +255,7 @@ databaseTest("Schema refuses the same mistakes on every engine", async ({ schema
   ];
   for (const mistake of mistakes) await assert.rejects(schema.table("item", mistake), SchemaError, String(mistake));
   await assert.rejects(schema.table("none", () => {}), /no table "none"/);
-  assert.deepEqual(await columnNames(schema, "item"), ["id", "name"]);
+  await schema.table("item", (table) => table.boolean("flag").default(true));
+  assert.equal((await Db.select("item").fetchFirst()).flag, true);
+  assert.deepEqual(await columnNames(schema, "item"), ["id", "name", "flag"]);
 });

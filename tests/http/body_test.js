@@ -190,3 +190,21 @@ systemTest("Router.fetch() answers bad requests on a socket with 4xx, and goes o
   await slow.read(buffer);
   assert.equal(new TextDecoder().decode(buffer), "HTTP/1.1 200", "a slow body that is never silent is read whole");
 });
+
+Deno.test("Context.request can be read after body(), multipart too, and still tells when its client leaves", async () => {
+  const leaving = new AbortController();
+  const router = new Router();
+  router.post("/", async (ctx) => {
+    await ctx.body();
+    const form = await ctx.request.formData();
+    leaving.abort();
+    return [form.get("a"), form.get("f").name, await form.get("f").text(), ctx.request.signal.aborted];
+  });
+  router.post("/late", (ctx) => ctx.request.text().then(() => ctx.body()));
+  assert.equal(
+    await text(router, "/", { ...multipart(["a", "é"], ["f", new File(["x\r\n"], "é.txt")]), signal: leaving.signal }),
+    '["é","é.txt","x\\r\\n",true]',
+  );
+  await assert.rejects(router.dispatch(new Request("http://localhost/late", post(FORM, "a"))), /already been read/);
+  assert.deepEqual(await answer(post("application/json", "null")), {});
+});

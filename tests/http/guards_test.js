@@ -171,11 +171,12 @@ Deno.test("trustedProxies() heeds X-Forwarded-* from the proxies named, and from
 Deno.test("compress() compresses text for a client that accepts it", async () => {
   const router = new Router().with(compress());
   router.get("/text", () => "a".repeat(5000));
+  router.get("/short", () => "hi");
   router.get("/bytes", () => new Uint8Array(5000));
   const response = await call(router, "/text", { headers: { "accept-encoding": "br, gzip" } });
   assert.equal(response.headers.get("vary"), "Accept-Encoding");
   assert.equal(await new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).text(), "a".repeat(5000));
-  for (const [path, accepted] of [["/text", "gzip;q=0"], ["/text", ""], ["/bytes", "gzip"]]) {
+  for (const [path, accepted] of [["/text", "gzip;q=0"], ["/text", ""], ["/bytes", "gzip"], ["/short", "gzip"]]) {
     assert.equal(
       (await call(router, path, { headers: { "accept-encoding": accepted } })).headers.get("content-encoding"),
       null,

@@ -24,7 +24,7 @@ Deno.test("Middleware of two groups on one prefix runs only for the group that m
 });
 
 Deno.test("Middleware adds a header to an immutable redirect, and never edits a response that is sent twice", async () => {
-  const shared = new Response(null, { status: 401 });
+  const shared = new Response(null, { status: 401, headers: { "content-type": "text/plain" } });
   const router = new Router().with(async (ctx, next) =>
     withHeader(await next(), "set-cookie", `for=${ctx.query.get("user")}`)
   );
@@ -40,13 +40,15 @@ Deno.test("Middleware adds a header to an immutable redirect, and never edits a 
   assert.equal((await call(router, "/shared?user=b")).headers.get("set-cookie"), "for=b");
 });
 
-Deno.test("Middleware of a router catches errors, and that of an application gets them as responses", async () => {
-  const app = testApp().with(async (ctx, next) => withHeader(await next(), "x-error", ctx.error?.name ?? "none"));
+Deno.test("Middleware catches a handler's error at any level, and gets a 404 as a response", async () => {
+  const app = testApp().with(async (ctx, next) =>
+    withHeader(await next().catch(() => new Response("outer")), "x-error", ctx.error?.name ?? "none")
+  );
   const teapot = () => Promise.reject(new HttpError(418));
   app.router.get("/caught", teapot).with((_, next) => next().catch((error) => new Response(error.message)));
   app.router.get("/thrown", teapot);
   assert.equal(await text(app, "/caught"), "I'm a Teapot");
-  assert.equal((await call(app, "/thrown")).headers.get("x-error"), "HttpError");
+  assert.equal(await text(app, "/thrown"), "outer");
   assert.equal((await call(app, "/missing")).headers.get("x-error"), "NotFoundError");
 });
 

@@ -46,7 +46,7 @@ Deno.test("redirect() keeps a string on this site", () => {
     assert.equal(new URL(redirect(target).headers.get("location"), "http://localhost/").host, "localhost", target);
   }
   assert.equal(redirect("/é?a=b%20c", 303).headers.get("location"), "/%C3%A9?a=b%20c");
-  assert.throws(() => redirect("https://other.test/"), /new URL/);
+  assert.throws(() => redirect("https://other.test/"), (error) => error.status === 400);
   assert.equal(redirect(new URL("https://other.test/")).headers.get("location"), "https://other.test/");
 });
 

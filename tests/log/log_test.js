@@ -249,7 +249,11 @@ systemTest("A line that is logged just before the process ends is written", asyn
       if (Deno.args[0] === "throw") throw new Error();`,
   });
   for (const how of ["exit", "throw", "end"]) {
-    assert.ok((await deno(script("main.js", how), { cwd: home.path })).output.includes("\x1b[31mERROR"));
+    const { output } = await deno(script("main.js", how), { cwd: home.path });
+    assert.deepEqual([output.includes("\x1b[31mERROR"), output.includes("DbWriter could not write")], [
+      true,
+      how !== "end",
+    ]);
   }
   assert.match(await Deno.readTextFile(home.at("a.log")), /exit\n.*throw\n.*end\n$/);
   await using app = testApp({ database: `sqlite:${home.at("log.db")}` });

@@ -231,7 +231,7 @@ Deno.test("Mail uses the application's mailer, and logs why a message was not se
   }
   const app = testApp({ mail: new Mailer(new Custom(), { from: "app@example.com" }) });
   await app.within(async () => {
-    assert.equal(await Mail.send(Mail.create("Hi", html`<b>${"<"}</b>`).addRecipient("a@example.com")), true);
+    assert.equal(await Mail.create("Hi", html`<b>${"<"}</b>`).addRecipient("a@example.com").send(), true);
     assert.deepEqual([await Mail.send(plain()), await Mail.send(new Message("Lost"))], [false, false]);
   });
   assert.match(app.logged.join(), /Custom did not send.*no recipient/s);

@@ -1,5 +1,14 @@
 import assert from "node:assert/strict";
-import { Container, Controller, html, MethodNotAllowedError, NotFoundError, RouteError, Router } from "@caldera/core";
+import {
+  Container,
+  Controller,
+  html,
+  MethodNotAllowedError,
+  NotFoundError,
+  RouteError,
+  Router,
+  Token,
+} from "@caldera/core";
 import { call, request, status, testApp, text } from "../support/http.js";
 
 const params = (ctx) => ctx.params;
@@ -177,4 +186,42 @@ Deno.test("Router.mount() hands over a prefix, with the body that a middleware h
   assert.equal(await text(app, "/site/v1/old/a%20b/?q", init), "http://localhost/a%20b/?q {}");
   assert.equal(await text(app, "/site/v1/old"), "http://localhost/ ");
   assert.equal(await text(app, "/site/kept/x"), "http://localhost/site/kept/x ");
+});
+
+Deno.test("Router.mount() passes on the client's address", async () => {
+  const [app, inner] = [testApp(), new Router()];
+  inner.get("/", (ctx) => ctx.ip);
+  app.router.mount("/inner", inner.fetch);
+  assert.equal(await (await app.client({ ip: "192.0.2.1" }).get("/inner")).text(), "192.0.2.1");
+});
+
+Deno.test("Router answers HEAD with the route that would answer GET", async () => {
+  const router = new Router();
+  router.get("/new", () => new Response(null, { status: 201 }));
+  router.match(["GET", "HEAD"], "/{id}", () => "");
+  assert.equal(await status(router, "/new", { method: "HEAD" }), 201);
+});
+
+Deno.test("Router makes a registered controller anew too, with what middleware has set", async () => {
+  const Name = new Token("Name");
+  class Greeter {
+    static inject = [Name];
+    constructor(name) {
+      this.name = name;
+    }
+    show() {
+      return this.name;
+    }
+  }
+  const router = new Router(new Container().add(Greeter)).with((ctx, next) => (ctx.set(Name, ctx.params.name), next()));
+  router.get("/{name}", [Greeter, "show"]);
+  assert.deepEqual([await text(router, "/a"), await text(router, "/b")], ["a", "b"]);
+});
+
+Deno.test("Router refuses a result that JSON would turn into {}", async () => {
+  for (const result of [new Map([[1, 2]]), new Set([1]), (async function* () {})()]) {
+    const router = new Router();
+    router.get("/", () => result);
+    await assert.rejects(router.dispatch(request("/")), /cannot be sent as JSON/);
+  }
 });

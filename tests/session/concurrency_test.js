@@ -74,3 +74,14 @@ Deno.test("rateLimit() starts a new window, and counts an IPv6 network as one cl
   await sleep(1100);
   assert.equal(await from("2001:db8::1"), 200);
 });
+
+storeTest("A request that left before a login does not replace the new session", async (store) => {
+  const { visit } = sessionApp({ store });
+  const old = await visit(() => (Session.set("cart", 1), Session.id()));
+  await visit(() => Session.regenerate().then(() => Session.set("userId", 1)));
+  assert.deepEqual(
+    await visit(() => (Session.set("seen", 1), Session.all()), { headers: { cookie: `caldera=${old}` } }),
+    { seen: 1 },
+  );
+  assert.deepEqual(await visit(() => Session.all()), { cart: 1, userId: 1 });
+});

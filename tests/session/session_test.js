@@ -1,5 +1,15 @@
 import assert from "node:assert/strict";
-import { Db, DbSessionStore, MemorySessionStore, Router, Session, session, SessionError } from "@caldera/core";
+import {
+  Db,
+  DbSessionStore,
+  eventStream,
+  KvSessionStore,
+  MemorySessionStore,
+  Router,
+  Session,
+  session,
+  SessionError,
+} from "@caldera/core";
 import { call, testApp } from "../support/http.js";
 import { sessionApp } from "../support/sessions.js";
 import { altered } from "../support/stores.js";
@@ -141,4 +151,30 @@ Deno.test("A session in the database is saved although its request left a transa
   const client = app.client();
   assert.deepEqual([await (await client.get("/")).json(), await (await client.get("/")).json()], [1, 2]);
   assert.match(app.logged[0], /left open/);
+});
+
+Deno.test("Session.regenerate() leaves the old session whole if the new one cannot be saved", async () => {
+  const { visit } = sessionApp({ store: new KvSessionStore({ path: ":memory:" }) });
+  await visit(() => Session.set("cart", 1));
+  await assert.rejects(visit(() => Session.regenerate().then(() => Session.set("big", "x".repeat(70_000)))));
+  assert.deepEqual(await visit(() => Session.all()), { cart: 1 });
+});
+
+Deno.test("Session.flash() after destroy() goes into a new session", async () => {
+  const { visit } = memoryApp();
+  await visit(() => Session.set("userId", 1));
+  await visit(() => Session.regenerate().then(Session.destroy).then(() => Session.flash("notice", "Bye")));
+  assert.deepEqual(await visit(() => [Session.all(), Session.getFlash("notice")]), [{}, "Bye"]);
+});
+
+Deno.test("Session can be read in an event stream, and refuses a write that could not be saved", async () => {
+  const { app, client, visit } = memoryApp();
+  await visit(() => Session.set("name", "Ada"));
+  app.router.get("/events/all", () =>
+    eventStream(async function* () {
+      yield (await Session.start()).get("name");
+      Session.set("late", 1);
+    }));
+  assert.equal(await (await client.get("/events/all")).text(), "data: Ada\n\n");
+  assert.match(app.logged[0], /session is closed/);
 });

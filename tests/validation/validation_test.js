@@ -130,6 +130,8 @@ Deno.test("Validation follows nested and wildcard keys", () => {
     "ids",
     "address.city",
   ]);
+  assert.deepEqual(validation.validate({ ids: ["1", "", "3"], address }).ids, [1, null, 3]);
+  assert.throws(() => validation.validate(new URLSearchParams("ids[]=1")), /ctx.body/);
   assert.equal(Object.keys(errorsOf(validation, { ids: Array(50_000).fill("x"), address })).length, 1000);
 });
 
@@ -244,6 +246,6 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
       fields,
       headers: { accept: "text/html", referer: "https://other.test/x" },
     });
-    assert.equal(foreign.headers.get("location"), "/save");
+    assert.deepEqual([foreign.status, foreign.headers.get("location")], [422, null]);
   });
 }

@@ -53,7 +53,7 @@ export class AccountController {
 
   async logOut(): Promise<Response> {
     await Session.destroy();
-    (await Session.start()).flash("notice", "You are logged out.");
+    Session.flash("notice", "You are logged out.");
     return redirect(Url.home(), 303);
   }
 }
