@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
+import { delay, Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
 import { SessionError } from "../errors.ts";
 import type { SessionStore } from "../store.ts";
 
@@ -47,6 +47,7 @@ export interface KvStoreOptions {
   kv?: KvDatabase;
 }
 
+const MAX_ATTEMPTS = 100;
 const PREFIX = ["caldera", "sessions"];
 
 /** Keeps sessions in Deno KV. It holds up to 64 KiB of each, and refuses a larger one. */
@@ -62,37 +63,39 @@ export class KvSessionStore extends Resource implements SessionStore {
 
   /** The data, unless it is missing or expired. */
   async read(key: string): Promise<string | undefined> {
-    return dataOf(await (await this.#kv.get()).get([...PREFIX, key]));
+    return dataOf(await this.#use((kv) => kv.get([...PREFIX, key])));
   }
 
   /** Stores the data if the present data is `expected`. */
-  async write(key: string, data: string, expiresAt: number, expected: string | undefined): Promise<boolean> {
-    const kv = await this.#kv.get();
-    const entry = await kv.get([...PREFIX, key]);
-    if (dataOf(entry) !== expected) return false;
-    try {
-      const options = { expireIn: Math.max(Math.ceil(expiresAt - Date.now()), 1) };
-      return (await checked(kv, entry).set(entry.key as never, { data, expiresAt }, options).commit()).ok;
-    } catch (cause) {
-      if (!/too ?(large|long)/i.test(messageOf(cause))) throw cause;
-      throw new SessionError(
-        "The session is over Deno KV's 64 KiB, so its changes were not saved. Keep less in it, or use another store.",
-        { cause },
-      );
-    }
+  write(key: string, data: string, expiresAt: number, expected: string | undefined): Promise<boolean> {
+    return this.#use(async (kv) => {
+      const entry = await kv.get([...PREFIX, key]);
+      if (dataOf(entry) !== expected) return false;
+      try {
+        const options = { expireIn: Math.max(Math.ceil(expiresAt - Date.now()), 1) };
+        return (await checked(kv, entry).set(entry.key as never, { data, expiresAt }, options).commit()).ok;
+      } catch (cause) {
+        if (!/too ?(large|long)/i.test(messageOf(cause))) throw cause;
+        throw new SessionError(
+          "The session is over Deno KV's 64 KiB, so its changes were not saved. Keep less in it, or use another store.",
+          { cause },
+        );
+      }
+    });
   }
 
   /** Removes the data. */
-  async delete(key: string): Promise<void> {
-    await (await this.#kv.get()).delete([...PREFIX, key]);
+  delete(key: string): Promise<void> {
+    return this.#use((kv) => kv.delete([...PREFIX, key]));
   }
 
   /** Removes what has expired and KV has not removed yet. */
-  async prune(): Promise<void> {
-    const kv = await this.#kv.get();
-    for await (const entry of kv.list({ prefix: PREFIX })) {
-      if (dataOf(entry) === undefined) await checked(kv, entry).delete(entry.key as never).commit();
-    }
+  prune(): Promise<void> {
+    return this.#use(async (kv) => {
+      for await (const entry of kv.list({ prefix: PREFIX })) {
+        if (dataOf(entry) === undefined) await checked(kv, entry).delete(entry.key as never).commit();
+      }
+    });
   }
 
   /** Closes the database, if this store opened it. */
@@ -106,6 +109,18 @@ export class KvSessionStore extends Resource implements SessionStore {
     const { path = "" } = this.#options;
     if (/^https?:/.test(path)) return { net: [new URL(path).host], env: ["DENO_KV_ACCESS_TOKEN"] };
     return path && path !== ":memory:" ? { read: [dirname(path)], write: [dirname(path)] } : {};
+  }
+
+  // While another process writes to the same file, KV fails at once instead of waiting.
+  async #use<T>(work: (kv: KvDatabase) => Promise<T>): Promise<T> {
+    for (let attempt = 1;; attempt++) {
+      try {
+        return await work(await this.#kv.get());
+      } catch (error) {
+        if (attempt === MAX_ATTEMPTS || !/database is locked/.test(messageOf(error))) throw error;
+        await delay(Math.random() * attempt);
+      }
+    }
   }
 
   async #open(): Promise<KvDatabase> {

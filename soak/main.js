@@ -1,0 +1,48 @@
+// deno task soak [word ...]: runs the trials whose name holds one of the words, or all. Each starts its own servers on
+// loopback, is bounded in count and time, and fails by an assertion. tests/soak_test.js runs a short form of each.
+import assert from "node:assert/strict";
+import { deno, ROOT } from "../tests/support/system.js";
+import { crashes } from "./crashes.js";
+import { isolation } from "./isolation.js";
+import { memory } from "./memory.js";
+import { outages } from "./outages.js";
+import { cluster, sharedFiles } from "./processes.js";
+import { scaling } from "./scaling.js";
+
+const engines = ["sqlite", "postgres", "mysql"].filter((engine) =>
+  engine === "sqlite" || Deno.env.get(`TEST_${engine.toUpperCase()}_URL`)
+);
+
+const TRIALS = {
+  "cluster": () => cluster({ restarts: 30 }),
+  "shared files": () => sharedFiles({ seconds: 20 }),
+  "crashes": () => crashes({ kills: 200 }),
+  "outages, postgres": () => outages({ engine: "postgres", seconds: 3 }),
+  "outages, mysql": () => outages({ engine: "mysql", seconds: 3 }),
+  ...Object.fromEntries(
+    engines.map((engine) => [`isolation, ${engine}`, () => isolation({ engine, users: 500, visits: 6 })]),
+  ),
+  "memory": () => memory({ requests: 1_000_000 }),
+  async "scaling"() {
+    const ratios = Object.entries(await scaling({ size: 10_000, rounds: 5 }));
+    const shown = ratios.map(([name, ratio]) => `${name} ${ratio.toFixed(0)}×`).join(", ");
+    assert.ok(ratios.every(([, ratio]) => ratio < 30), shown);
+    return `ten times the size costs: ${shown}`;
+  },
+  async "parsers"() {
+    const env = { PROPERTY_SCALE: "100", PROPERTY_SEED: String(Date.now() % 2 ** 31) };
+    const { code, output } = await deno(["test", "-A", "tests/parsers_test.js"], { cwd: ROOT, env });
+    assert.equal(code, 0, output);
+    return `100 times the suite's inputs, from seed ${env.PROPERTY_SEED}: ${/ok \| (.*)/.exec(output)[1]}`;
+  },
+};
+
+for (const [name, trial] of Object.entries(TRIALS)) {
+  if (Deno.args.length > 0 && !Deno.args.some((word) => name.includes(word))) continue;
+  try {
+    console.log(`${name}: ${await trial()}`);
+  } catch (error) {
+    console.error(`${name} FAILED:`, error);
+    Deno.exitCode = 1;
+  }
+}

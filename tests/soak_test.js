@@ -1,0 +1,46 @@
+import assert from "node:assert/strict";
+import { crashes } from "../soak/crashes.js";
+import { isolation } from "../soak/isolation.js";
+import { memory } from "../soak/memory.js";
+import { outages } from "../soak/outages.js";
+import { cluster, sharedFiles } from "../soak/processes.js";
+import { onEachEngine } from "./support/engines.js";
+import { hasPermissions, program, systemTest } from "./support/needs.js";
+import { PROGRAMS } from "./support/services.js";
+
+// Each trial fails by its own assertions, and its summary shows that it did the work.
+
+systemTest(
+  "Three processes behind nginx share logins, and a rolling restart drops no request",
+  async () => {
+    assert.match(await cluster({ restarts: 3 }), /none dropped/);
+  },
+  program("nginx"),
+  PROGRAMS.postgres,
+  PROGRAMS.redis,
+);
+
+systemTest("Two processes share one SQLite file and one KV store", async () => {
+  assert.match(await sharedFiles({ seconds: 2 }), /none lost/);
+});
+
+systemTest("kill -9 loses no acknowledged write, and the next start needs no repair", async () => {
+  assert.match(await crashes({ kills: 8 }), /\d+ row/);
+});
+
+systemTest(
+  "Outages give 503 and a true /health, and service resumes",
+  async () => {
+    assert.match(await outages({ engine: "postgres", seconds: 0.2 }), /no other/);
+  },
+  PROGRAMS.postgres,
+  PROGRAMS.redis,
+);
+
+onEachEngine("Concurrent users never see each other's session, transaction, who or service", async (engine) => {
+  assert.match(await isolation({ engine, users: 100, visits: 2 }), /no crossing/);
+}, { ignore: !hasPermissions });
+
+systemTest("Memory stays flat over many requests and a 90 MiB upload", async () => {
+  assert.match(await memory({ requests: 10_000 }), /upload added/);
+});
