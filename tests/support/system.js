@@ -67,7 +67,7 @@ export function start(command, args, { env, ...options } = {}) {
   };
   const gather = async (stream) => {
     for await (const text of stream.pipeThrough(new TextDecoderStream())) {
-      running.output = running.output.slice(-1_000_000) + text;
+      running.output = running.output.slice(-10_000_000) + text;
     }
   };
   running.done = Promise.all([child.status, gather(child.stdout), gather(child.stderr)]).then(([{ code }]) => code);

@@ -1,0 +1,73 @@
+import assert from "node:assert/strict";
+import { dirname, join } from "node:path";
+import { systemTest } from "./support/needs.js";
+import { CONFIG, deno, folder, ROOT, script } from "./support/system.js";
+
+const FOLDERS = ["app", "cli", "core", "db", "http", "log", "mail", "router", "session", "validation"];
+
+async function pages() {
+  return ["README.md", ...(await Array.fromAsync(Deno.readDir(`${ROOT}docs`))).map(({ name }) => `docs/${name}`)];
+}
+
+function examplesIn(text) {
+  return [...text.matchAll(/^(?: *\* )?```ts(.*)\n([^]*?)^(?: *\* )?```$/gm)].map(([, mark, code]) => ({
+    mark: mark.trim(),
+    code: code.replace(/^ *\*( |$)/gm, ""),
+  }));
+}
+
+async function passes(args, options) {
+  const { code, output } = await deno(args, options);
+  assert.equal(code, 0, output);
+  return output;
+}
+
+systemTest(
+  "Every example in the docs and in doc comments type-checks, and runs unless it is marked no-run",
+  async () => {
+    const sources = FOLDERS.flatMap((name) =>
+      process.getBuiltinModule("node:fs").globSync(`${name}/**/*.ts`, { cwd: ROOT })
+    );
+    const [files, runnable] = [{}, []];
+    for (const path of [...await pages(), "mod.ts", ...sources]) {
+      // Those marked ignore are the tutorial's, which the next test runs, and the recipes for packages outside npm.
+      for (
+        const [index, { mark, code }] of examplesIn(await Deno.readTextFile(ROOT + path)).filter(({ mark }) =>
+          mark !== "ignore"
+        ).entries()
+      ) {
+        const name = `${path.replace(/\W/g, "_")}_${index}.ts`;
+        files[name] = code;
+        if (mark === "") runnable.push(name);
+      }
+    }
+    assert.ok(runnable.length > 25);
+    await using home = await folder({
+      ...files,
+      "all.js": runnable.map((name) => `await import("./${name}");`).join("\n"),
+    });
+    await passes(["check", "--config", CONFIG, ...Object.keys(files)], { cwd: home.path });
+    await passes(script("all.js"), { cwd: home.path });
+  },
+);
+
+systemTest("The tutorial's files work in a new application", async () => {
+  await using home = await folder();
+  await passes(["run", "-RW", `${ROOT}cli/init.ts`, "."], { cwd: home.path });
+  const examples = examplesIn(await Deno.readTextFile(`${ROOT}docs/tutorial.md`));
+  await home.write(Object.fromEntries(examples.map(({ code }) => [/^\/\/ (\S+)/.exec(code)[1], code])));
+  await passes(["check"], { cwd: home.path });
+  assert.match(await passes(["test", "-R"], { cwd: home.path }), /2 passed/);
+});
+
+systemTest("Every link between the pages leads somewhere", async () => {
+  for (const page of await pages()) {
+    for (
+      const [, path, anchor] of (await Deno.readTextFile(ROOT + page)).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)
+    ) {
+      const target = await Deno.readTextFile(path ? join(ROOT, dirname(page), path) : ROOT + page);
+      const anchors = [...target.matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replaceAll(" ", "-"));
+      assert.ok(!anchor || anchors.includes(anchor), `${page}: ${path}#${anchor}`);
+    }
+  }
+});

@@ -1,0 +1,47 @@
+import assert from "node:assert/strict";
+import { dirname, join } from "node:path";
+import { systemTest } from "../support/needs.js";
+import { deno, folder, ROOT } from "../support/system.js";
+
+/** Each folder with those that it may import. Each names only earlier ones, so there can be no cycle. */
+const ARROWS = {
+  core: [],
+  http: ["core"],
+  validation: ["core"],
+  mail: ["core"],
+  db: ["core"],
+  router: ["core", "http"],
+  session: ["core", "http", "db"],
+  log: ["core", "db", "mail"],
+  cli: ["core", "db", "router"],
+  app: ["core", "http", "mail", "db", "router", "session", "log", "cli"],
+};
+
+systemTest("A folder imports only those below it, and only through their mod.ts", async () => {
+  const { globSync } = await import("node:fs");
+  for (const [name, allowed] of Object.entries(ARROWS)) {
+    for (const path of globSync(`${name}/**/*.ts`, { cwd: ROOT }).filter((path) => path !== "cli/scaffold.ts")) {
+      for (const [, specifier] of (await Deno.readTextFile(ROOT + path)).matchAll(/(?:from |import\()"(\.[^"]+)"/g)) {
+        const target = join(dirname(path), specifier);
+        assert.ok(
+          target.startsWith(`${name}/`) || allowed.some((other) => target === `${other}/mod.ts`),
+          `${path} imports ${target}`,
+        );
+      }
+    }
+  }
+});
+
+systemTest("Importing mod.ts needs no permission, and loads no driver", async () => {
+  await using home = await folder({
+    "main.js": `import "${new URL("../../mod.ts", import.meta.url)}"; import { createRequire } from "node:module";
+      console.log(Object.keys(createRequire(import.meta.url).cache).filter((path) => !path.includes("cookie")));`,
+  });
+  assert.equal((await deno(["run", "--quiet", "--no-config", "--no-prompt", home.at("main.js")])).output, "[]\n");
+});
+
+systemTest("The lock files name no registry's host", async () => {
+  for (const path of ["deno.lock", "bench/deno.lock"]) {
+    assert.doesNotMatch(await Deno.readTextFile(ROOT + path), /https?:/);
+  }
+});
