@@ -6,23 +6,28 @@ import { compareCalls, type Comparison } from "./measure.ts";
 
 const DATA = { method: "GET", path: "/posts/42", status: 200, milliseconds: 1.5 };
 
-/** Logs so many lines, then yields: both loggers have them in the file by then. */
-function comparison(work: string, lines: number): Comparison {
+/** Logs so many lines, then waits until they are in the file. */
+function comparison(work: string, lines: number, sync: boolean): Comparison {
   return {
     work,
-    against: "pino",
+    against: `pino, ${sync ? "sync" : "async"}`,
     goal: 1,
     async run() {
       await using home = await folder();
       await using app = new Application({
         log: [new FileWriter({ directory: home.path, fileName: "ours", format: "json" })],
       });
-      const logger = pino(pino.destination({ dest: home.at("theirs"), sync: true }));
-      const burst = (log: () => void) => () => {
+      const destination = pino.destination({ dest: home.at("theirs"), sync });
+      const logger = pino(destination);
+      const written = () => sync ? Promise.resolve() : new Promise((resolve) => destination.once("drain", resolve));
+      const burst = (log: () => void, wait: () => Promise<unknown>) => () => {
         for (let count = 0; count < lines; count++) log();
-        return Promise.resolve();
+        return wait();
       };
-      const [ours, theirs] = [burst(() => Log.info("Served", DATA)), burst(() => logger.info(DATA, "Served"))];
+      const [ours, theirs] = [
+        burst(() => Log.info("Served", DATA), () => Promise.resolve()),
+        burst(() => logger.info(DATA, "Served"), written),
+      ];
       return await app.within(async () => {
         await ours();
         await theirs();
@@ -37,6 +42,6 @@ function comparison(work: string, lines: number): Comparison {
 }
 
 export const comparisons: Comparison[] = [
-  comparison("JSON log, a line at a time", 1),
-  comparison("JSON log, 100 lines at a time", 100),
+  comparison("JSON log, a line at a time", 1, true),
+  comparison("JSON log, 1,000 lines at a time", 1000, false),
 ];

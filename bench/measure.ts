@@ -42,7 +42,9 @@ export async function compareCalls(ours: () => unknown, theirs: () => unknown): 
       for (const side of [0, 1]) totals[side] += await rate([ours, theirs][side], 30) / 10;
     }
     if (round >= 0) outcome.ratios.push(totals[0] / totals[1]);
-    outcome.detail = `${totals.map((total) => (1e6 / total).toPrecision(3)).join(" vs ")} µs`;
+    outcome.detail = `${
+      totals.map((total) => Number((1e6 / total).toPrecision(3)).toLocaleString("en")).join(" vs ")
+    } µs`;
   }
   return outcome;
 }
