@@ -1,10 +1,9 @@
-import type { Container, Needs } from "../core/mod.ts";
+import { checkOptionNames, type Container, type Needs } from "../core/mod.ts";
 import type { DatabaseConfig } from "../db/mod.ts";
 import type { HttpOptions, StaticFilesOptions } from "../http/mod.ts";
 import type { AbstractLogWriter, Logger } from "../log/mod.ts";
 import type { Mailer, MailTransport } from "../mail/mod.ts";
 import type { SessionOptions } from "../session/mod.ts";
-import { ApplicationError } from "./errors.ts";
 
 /** How convention routes work. */
 export interface RoutingOptions {
@@ -62,16 +61,7 @@ const KNOWN: Record<keyof ApplicationOptions, true> = {
   onError: true,
 };
 
-/** Refuses a misspelled option, which would otherwise be ignored without a word. */
 export function checkOptions(options: ApplicationOptions): ApplicationOptions {
-  for (
-    const [given, known] of [[options, Object.keys(KNOWN)], [options.routing ?? {}, [
-      "alwaysRestful",
-      "urlNamespace",
-    ]]] as const
-  ) {
-    const unknown = Object.keys(given).find((name) => !(known as readonly string[]).includes(name));
-    if (unknown) throw new ApplicationError(`The option "${unknown}" is unknown. There are: ${known.join(", ")}.`);
-  }
-  return options;
+  checkOptionNames("routing", options.routing ?? {}, ["alwaysRestful", "urlNamespace"]);
+  return checkOptionNames("Application", options, Object.keys(KNOWN));
 }

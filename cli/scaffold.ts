@@ -15,11 +15,12 @@ export function scaffold({ config: dependency, flags = [] }: Dependency): Record
   const migration = `migrations/${migrationStamp()}-CreateNoteTable.ts`;
   const config = {
     tasks: {
-      dev: `DEBUG=1 ${run} --watch=views,controllers,modules,migrations ${SERVE} main.ts serve --migrate`,
+      // Migrating at each restart would apply a new migration before it has been written.
+      dev: `deno task migrate && DEBUG=1 ${run} --watch=views,controllers,modules ${SERVE} main.ts serve`,
       start: `${run} ${SERVE} main.ts serve`,
       migrate: "deno task --quiet cli migrate",
       cli: `${run} --allow-net --allow-read=. --allow-write=. --allow-env main.ts`,
-      test: ["deno test", ...flags].join(" "),
+      test: ["deno test --allow-read=.", ...flags].join(" "),
       compile: `${run} --allow-read --allow-write=. --allow-env --allow-run main.ts compile`,
     },
     ...dependency,
@@ -34,6 +35,9 @@ DATABASE_URL=sqlite:storage/app.db
     "deno.json": `${JSON.stringify(config, null, 2).replace(/\[\s+"kv"\s+\]/, '["kv"]')}\n`,
     ".env.example": settings,
     ".env": settings,
+    // Deno watches only folders that exist.
+    "controllers/.gitkeep": "",
+    "modules/.gitkeep": "",
     ".gitignore": ".env\ndist/\nstorage/\n",
 
     "main.ts": `import { KvSessionStore } from "@caldera/core";

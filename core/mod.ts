@@ -13,6 +13,7 @@ export * from "./file_source.ts";
 export * from "./json.ts";
 export * from "./manifest_source.ts";
 export * from "./media_type.ts";
+export * from "./options.ts";
 export * from "./password.ts";
 export * from "./reporter.ts";
 export * from "./resource.ts";

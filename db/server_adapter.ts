@@ -1,4 +1,4 @@
-import { bracketHost, messageOf, type Needs, Resource } from "../core/mod.ts";
+import { bracketHost, checkOptionNames, messageOf, type Needs, Resource } from "../core/mod.ts";
 import type { Adapter, Connection } from "./adapter.ts";
 import type { Dialect } from "./dialect.ts";
 import { ConnectionError, DatabaseError } from "./errors.ts";
@@ -60,6 +60,10 @@ export interface ServerOptions {
    * @default {100}
    */
   statementCache?: number;
+  /** Accepted from a Koldy configuration. It is always `utf8mb4`. */
+  charset?: "utf8mb4";
+  /** Accepted from a Koldy configuration. Connections are always pooled. */
+  persistent?: boolean;
 }
 
 /** Options with the URL read and the defaults filled in. */
@@ -100,6 +104,24 @@ export abstract class ServerAdapter extends Resource implements Adapter {
   /** Reads the options. It connects at the first query. */
   protected constructor(options: ServerOptions, defaults: { port: number; user: string }) {
     super();
+    checkOptionNames("A database server", options, [
+      "url",
+      "host",
+      "port",
+      "name",
+      "database",
+      "user",
+      "username",
+      "password",
+      "tls",
+      "poolSize",
+      "acquireTimeout",
+      "statementCache",
+      "charset",
+      "persistent",
+      "type",
+      "logValues",
+    ]);
     const { poolSize = 10, acquireTimeout = 10 } = options;
     if (!(poolSize >= 1 && acquireTimeout > 0)) {
       throw new DatabaseError("poolSize must be 1 or more, and acquireTimeout above 0.");

@@ -1,3 +1,4 @@
+import { checkOptionNames } from "../core/mod.ts";
 import { Cookie, type SameSite } from "../http/mod.ts";
 import { SessionError } from "./errors.ts";
 import type { SessionStore } from "./store.ts";
@@ -76,10 +77,7 @@ export function toSessionConfig(options: SessionOptions): SessionConfig {
     httpOnly: options.httpOnly ?? true,
     cookieSameSite: options.cookieSameSite ?? "Lax",
   };
-  const unknown = Object.keys(options).find((name) => !(name in config));
-  if (unknown) {
-    throw new SessionError(`The session option "${unknown}" is unknown. There are: ${Object.keys(config).join(", ")}.`);
-  }
+  checkOptionNames("A session", options, Object.keys(config));
   if (!(idleTimeout > 0 && Number.isFinite(idleTimeout) && absoluteTimeout > 0 && cookieLife >= 0)) {
     throw new SessionError("idleTimeout and absoluteTimeout are seconds above 0, and cookieLife is 0 or more.");
   }

@@ -43,9 +43,7 @@ export const command: Command = {
       const { code } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
       if (code !== 0) {
         throw new CalderaError(
-          `deno compile exited with ${code}. If it names no default export, add "export default app" to ${
-            basename(main)
-          }.`,
+          `deno compile exited with ${code}. It needs "export default app" in the main module, and must be able to download its runtime unless DENORT_BIN names one.`,
         );
       }
     } finally {

@@ -25,10 +25,10 @@ export const command: Command = {
 
     const url = host.serve({ port: port === undefined ? undefined : Number(port), hostname: flags.get("--host") });
     const stop = Promise.withResolvers<void>();
-    let isStopping = false;
+    let firstSignalAt: number | undefined;
     const onSignal = () => {
-      if (isStopping) Deno.exit(1);
-      isStopping = true;
+      // Under `deno task`, one Ctrl-C arrives twice: from the terminal, and passed on by the task.
+      if (Date.now() - (firstSignalAt ??= Date.now()) > 500) Deno.exit(1);
       stop.resolve();
     };
     for (const signal of SIGNALS) Deno.addSignalListener(signal, onSignal);

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { type Needs, Scope, Slot, toPath } from "../../core/mod.ts";
+import { checkOptionNames, type Needs, Scope, Slot, toPath } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
 import { AbstractLogWriter, EXIT_EVENTS, type LineOptions } from "../writer.ts";
 
@@ -35,6 +35,7 @@ export class FileWriter extends AbstractLogWriter {
   /** Reads the options. It opens a file at the first message. */
   constructor(options: FileWriterOptions = {}) {
     super(options);
+    checkOptionNames("FileWriter", options, ["directory", "fileName", "format", "enabled", "levels"]);
     this.#directory = toPath(options.directory ?? "storage/logs");
     this.#fileName = options.fileName;
     this.#isJson = options.format === "json";

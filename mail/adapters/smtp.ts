@@ -1,4 +1,4 @@
-import { Lazy, messageOf, type Needs } from "../../core/mod.ts";
+import { checkOptionNames, Lazy, messageOf, type Needs } from "../../core/mod.ts";
 import { AbstractAdapter, addressesOf, type Delivery } from "../adapter.ts";
 import { MailConnectionError, MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
@@ -55,6 +55,17 @@ export class SmtpAdapter extends AbstractAdapter {
   /** Reads the options. It connects at the first message. */
   constructor(options: SmtpOptions) {
     super();
+    checkOptionNames("SmtpAdapter", options, [
+      "host",
+      "port",
+      "user",
+      "password",
+      "secure",
+      "tls",
+      "allowInsecureAuth",
+      "poolSize",
+      "timeout",
+    ]);
     if (!options.host) throw new MailError("SmtpAdapter needs a `host`.");
     this.#options = options;
     this.#port = Number(options.port || (options.secure ? 465 : 587));

@@ -1,4 +1,4 @@
-import { type Needs, Resource } from "../../core/mod.ts";
+import { checkOptionNames, type Needs, Resource } from "../../core/mod.ts";
 import { type Adapter, type Database, Db, OwnTable, UniqueViolationError } from "../../db/mod.ts";
 import type { SessionStore } from "../store.ts";
 
@@ -18,8 +18,9 @@ export class DbSessionStore extends Resource implements SessionStore {
   readonly #table: OwnTable;
 
   /** Reads the options. */
-  constructor({ adapter, table = "caldera_sessions" }: DbStoreOptions = {}) {
+  constructor(options: DbStoreOptions = {}) {
     super();
+    const { adapter, table = "caldera_sessions" } = checkOptionNames("DbSessionStore", options, ["adapter", "table"]);
     this.#table = new OwnTable(adapter, table, (table) => {
       table.string("id", 64);
       table.longText("data");

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { delay, Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
+import { checkOptionNames, delay, Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
 import { SessionError } from "../errors.ts";
 import type { SessionStore } from "../store.ts";
 
@@ -58,6 +58,7 @@ export class KvSessionStore extends Resource implements SessionStore {
   /** Reads the options. It opens the database at first use. */
   constructor(options: KvStoreOptions = {}) {
     super();
+    checkOptionNames("KvSessionStore", options, ["path", "kv"]);
     this.#options = options;
   }
 
