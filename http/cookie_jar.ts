@@ -58,7 +58,10 @@ export class CookieJar {
     return this.#sign(name, value).some((expected) => safeEqual(expected, signed)) ? value : undefined;
   }
 
-  /** The `Set-Cookie` lines of the changes since the last call. */
+  /**
+   * The `Set-Cookie` lines of the changes since the last call.
+   * @internal
+   */
   drain(): string[] {
     const lines = [...this.#outgoing.values()];
     this.#outgoing.clear();

@@ -1,3 +1,4 @@
+import type { Injectable } from "../core/mod.ts";
 import { type Chain, type Context, toResponse } from "../http/mod.ts";
 import { RouteError } from "./errors.ts";
 import { controllerChain } from "./controller.ts";
@@ -13,7 +14,13 @@ export type ActionOf<C> =
 /** A function, or a controller's class and the name of its method. */
 export type Handler<Params = Record<string, string>, C = unknown> =
   | HandlerFunction<Params>
-  | readonly [controller: new (...needs: never[]) => C, action: NoInfer<ActionOf<C>>];
+  | readonly [
+    controller:
+      & C
+      & (new (...needs: never[]) => unknown)
+      & NoInfer<C extends { inject: unknown } ? Injectable<C> : unknown>,
+    action: NoInfer<C extends new (...needs: never[]) => infer Instance ? ActionOf<Instance> : never>,
+  ];
 
 /** A handler whose types were checked where it was given. */
 export type AnyHandler = HandlerFunction<never> | readonly [new (...needs: never[]) => unknown, string];

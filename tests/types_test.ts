@@ -23,6 +23,13 @@ Deno.test("Router types parameters from the slug, and a controller's methods fro
   router.get("/users/{id}", [Users, "show"]);
   // @ts-expect-error: no such method
   router.get("/users", [Users, "index"]);
+  class Miswired {
+    static inject = [Users] as const;
+    constructor(readonly router: Router) {}
+    show() {}
+  }
+  // @ts-expect-error: a Users is no Router
+  router.get("/miswired", [Miswired, "show"]);
   assert.equal(await (await router.dispatch(new Request("http://localhost/teams/a/b"))).text(), "ab");
 });
 
