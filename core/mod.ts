@@ -21,3 +21,4 @@ export * from "./scope.ts";
 export * from "./service_key.ts";
 export * from "./standard_schema.ts";
 export * from "./timing.ts";
+export * from "./words.ts";

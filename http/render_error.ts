@@ -38,7 +38,7 @@ export async function renderError(error: unknown, ctx: Context): Promise<Respons
 }
 
 /** The status that an error ends a request with. */
-export function statusOf(error: unknown): number {
+function statusOf(error: unknown): number {
   return error instanceof CalderaError ? error.status : 500;
 }
 

@@ -29,6 +29,10 @@ const holderSlot = new Slot<Holder>();
 const codec = new Lazy<Codec>(() => import("npm:devalue@^6.0.4"));
 const PRIVATE: [string, string][] = [["cache-control", "private"]];
 
+function reportUnsaved(error: unknown): void {
+  report("error", "A session could not be saved:", error);
+}
+
 /** Loads each request's session, and carries its ID to and from the client. */
 export class SessionManager {
   readonly config: SessionConfig;
@@ -96,9 +100,7 @@ export class SessionManager {
     const { unit, origin } = Scope.current();
     const holder = holderSlot.set<Holder>({ loading: undefined, session: undefined, wasDestroyed: false }, unit);
     if (origin instanceof Context) origin.onResponse((response) => this.#finish(holder, origin, response));
-    else {unit.defer(() =>
-        holder.session?.close().catch((error) => report("error", "A session could not be saved:", error))
-      );}
+    else unit.defer(() => holder.session?.close().catch(reportUnsaved));
     return holder;
   }
 

@@ -1,9 +1,9 @@
+import { isPlainObject, separateWords } from "../../core/mod.ts";
 import type { Row } from "../adapter.ts";
 import type { Database } from "../database.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Expression } from "../query/expression.ts";
 import { type ConditionGroup, Where } from "../query/where.ts";
-import { isPlainObject } from "../../core/mod.ts";
 import type { BaseModel } from "./base_model.ts";
 
 /** The class of a model whose instances are `M`. */
@@ -45,7 +45,7 @@ export function tableOf(type: ModelClass<unknown>): string {
 }
 
 export function snakeCase(name: string): string {
-  return name.replace(/([a-z\d])([A-Z])/g, "$1_$2").replace(/([A-Z])([A-Z][a-z])/g, "$1_$2").toLowerCase();
+  return separateWords(name, "_");
 }
 
 export function keyColumnsOf({ primaryKey }: ModelClass<unknown>): readonly string[] {

@@ -42,7 +42,7 @@ export function parseTableDefinition(sql: string, syntax: Syntax, constraintStar
 }
 
 /** The words of each item of a `(a, b)` list. Tokens that touch, as in `-1.5`, `x'00'` or `CHAR(3)`, stay apart only at a `(`. */
-export function splitList(list: string, syntax: Syntax): string[][] {
+function splitList(list: string, syntax: Syntax): string[][] {
   const items: string[][] = [[]];
   let depth = 0;
   let isTouching = false;

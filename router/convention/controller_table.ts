@@ -1,4 +1,4 @@
-import { type FileSource, importDefault, isModulePath, stemOf } from "../../core/mod.ts";
+import { type FileSource, importDefault, isModulePath, separateWords, stemOf } from "../../core/mod.ts";
 import { type Context, MethodNotAllowedError, parseAccept } from "../../http/mod.ts";
 import { Controller, type ControllerClass } from "../controller.ts";
 import { RouteError } from "../errors.ts";
@@ -22,7 +22,7 @@ export interface ControllerEntry {
 
 /** The URL segment for a name: `NewsList` and `vacationInCroatia` give `news-list` and `vacation-in-croatia`. */
 export function toSlug(name: string): string {
-  return name.replace(/([a-z\d])([A-Z])/g, "$1-$2").replace(/([A-Z])([A-Z][a-z])/g, "$1-$2").toLowerCase();
+  return separateWords(name, "-");
 }
 
 /** A segment as tables are keyed. Hyphens do not count, since `page2Action` could be `page2` or `page-2`. */

@@ -1,7 +1,7 @@
 import { Client, CookieJar } from "@caldera/core";
 import { CONFIG, ROOT, startServer } from "./system.js";
 
-export const BLOG = `${ROOT}examples/blog/main.ts`;
+const BLOG = `${ROOT}examples/blog/main.ts`;
 export const PNG = Uint8Array.fromBase64(
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==",
 );
