@@ -105,11 +105,8 @@ export class Modules {
     const listing = await this.#list(folder);
     const path = listing.get(name.slice(colon + 1));
     if (!path) {
-      throw new ApplicationError(
-        `${folder}/ has no ${JSON.stringify(name.slice(colon + 1))}. It has: ${
-          [...listing.keys()].join(", ") || "nothing"
-        }.`,
-      );
+      const known = [...listing.keys()].join(", ") || "nothing";
+      throw new ApplicationError(`${folder}/ has no ${JSON.stringify(name.slice(colon + 1))}. It has: ${known}.`);
     }
     return { module, folder, path };
   }

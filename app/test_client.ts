@@ -1,4 +1,4 @@
-import { Client, type ConnectionInfo, CookieJar, type Payload } from "../http/mod.ts";
+import { Client, type ConnectionInfo, CookieJar, type Payload, withoutBody } from "../http/mod.ts";
 import { ApplicationError } from "./errors.ts";
 
 /** Options for a {@linkcode TestClient}. */
@@ -58,8 +58,6 @@ export class TestClient extends Client {
   /** Calls the application. */
   protected override async transport(url: URL, init: RequestInit): Promise<Response> {
     const response = await this.#target.fetch(new Request(url, init), this.#connection);
-    if (init.method !== "HEAD") return response;
-    await response.body?.cancel();
-    return new Response(null, response);
+    return init.method === "HEAD" ? await withoutBody(response) : response;
   }
 }

@@ -23,13 +23,3 @@ export function report(level: LogLevel, ...values: unknown[]): void {
   if (reporter) reporter.log(level, ...values);
   else console[level === "info" ? "log" : "error"]("%s", ...values);
 }
-
-/** One statement that a request ran. */
-export interface TracedQuery {
-  sql: string;
-  milliseconds: number;
-  failed: boolean;
-}
-
-/** Collects a request's statements for the debug page. */
-export const queryTraceSlot: Slot<TracedQuery[]> = new Slot();

@@ -24,10 +24,8 @@ export interface StandardSchema<T = unknown> {
 
 /** Groups the issues' messages by dotted path. */
 export function groupIssues(issues: ReadonlyArray<SchemaIssue>): Record<string, string[]> {
-  const groups = new Map<string, string[]>();
-  for (const { message, path = [] } of issues) {
-    const key = path.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
-    groups.set(key, [...groups.get(key) ?? [], message]);
-  }
-  return Object.fromEntries(groups);
+  const keyOf = ({ path = [] }: SchemaIssue) =>
+    path.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
+  const groups = Map.groupBy(issues, keyOf).entries();
+  return Object.fromEntries(groups.map(([key, group]) => [key, group.map(({ message }) => message)]));
 }

@@ -1,8 +1,9 @@
-import { type HasNeeds, type Needs, queryTraceSlot, report, reporterSlot, Resource, Scope, Slot } from "../core/mod.ts";
+import { type HasNeeds, type Needs, report, Resource, Scope, Slot } from "../core/mod.ts";
 import type { Adapter, Connection, QueryResult, Row, Statement } from "./adapter.ts";
 import { type ChunkOptions, chunkRows } from "./chunk.ts";
 import type { Dialect } from "./dialect.ts";
 import { InvalidQueryError, TransactionError } from "./errors.ts";
+import { observeQuery } from "./query_observer.ts";
 import { bind, type SqlParams } from "./sql/parameters.ts";
 import { Transaction } from "./transaction.ts";
 import { toValue } from "./values.ts";
@@ -16,7 +17,6 @@ export interface DatabaseOptions {
   logValues?: boolean;
 }
 
-const MAX_TRACED = 1000;
 const TRANSACTION_CONTROL = /^\s*(begin(?!\s+not\s+atomic)|start\s+transaction|commit|end|rollback(?!\s+to))\b/i;
 // By adapter, so that two Database objects on one adapter see the same transaction.
 const slots = new WeakMap<Adapter, { transaction: Slot<Transaction>; insertId: Slot<number | bigint> }>();
@@ -127,7 +127,7 @@ export class Database extends Resource implements HasNeeds {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const transaction = this.#open();
     const encoded = this.#encode(statement);
-    this.#observer(encoded)?.(false);
+    observeQuery(encoded, this.#logValues)?.(false);
     if (!transaction) {
       const connection = await this.adapter.acquire("stream");
       try {
@@ -263,27 +263,10 @@ export class Database extends Resource implements HasNeeds {
   }
 
   readonly #run = (connection: Connection, statement: Statement): QueryResult | Promise<QueryResult> => {
-    const observe = this.#observer(statement);
+    const observe = observeQuery(statement, this.#logValues);
     if (!observe) return connection.execute(statement);
     const running = Promise.try(() => connection.execute(statement));
     running.then(() => observe(false), () => observe(true));
     return running;
   };
-
-  #observer({ sql, params }: Statement): ((failed: boolean) => void) | undefined {
-    const scope = Scope.current();
-    const trace = queryTraceSlot.get(scope);
-    const reporter = reporterSlot.get(scope);
-    if (!trace && !reporter?.isEnabled("sql")) return undefined;
-    const started = performance.now();
-    return (failed) => {
-      const milliseconds = performance.now() - started;
-      if (trace && trace.length < MAX_TRACED) trace.push({ sql, milliseconds, failed });
-      reporter?.log(
-        "sql",
-        `${sql} [${milliseconds.toFixed(2)} ms${failed ? ", failed" : ""}]`,
-        ...this.#logValues ? [params] : [],
-      );
-    };
-  }
 }

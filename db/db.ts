@@ -4,11 +4,12 @@ import { Connections } from "./connections.ts";
 import type { Database } from "./database.ts";
 import { Delete } from "./query/delete.ts";
 import { Expression, JsonValue } from "./query/expression.ts";
-import { Insert, type Values } from "./query/insert.ts";
+import { Insert } from "./query/insert.ts";
 import { ResultSet } from "./query/result_set.ts";
 import { Select } from "./query/select.ts";
 import { fetchByUntrustedValue } from "./query/untrusted_value.ts";
 import { Update } from "./query/update.ts";
+import type { Values } from "./query/values.ts";
 import type { SqlParams } from "./sql/parameters.ts";
 
 /**

@@ -6,6 +6,7 @@
 
 export * from "./adapter.ts";
 export * from "./chunk.ts";
+export * from "./column_kind.ts";
 export * from "./config.ts";
 export * from "./connections.ts";
 export * from "./database.ts";
@@ -31,6 +32,7 @@ export * from "./query/query.ts";
 export * from "./query/result_set.ts";
 export * from "./query/select.ts";
 export * from "./query/update.ts";
+export * from "./query/values.ts";
 export * from "./query/where.ts";
 export * from "./schema/column.ts";
 export type * from "./schema/editor.ts";
@@ -45,4 +47,5 @@ export * from "./server_adapter.ts";
 export type * from "./sql/parameters.ts";
 export * from "./sqlite/adapter.ts";
 export type * from "./sqlite/ffi_driver.ts";
+export * from "./step_runner.ts";
 export type * from "./values.ts";

@@ -1,3 +1,5 @@
+import { toTimeout } from "../core/mod.ts";
+
 /** Lets a fixed number of users in at once; the rest wait in order, up to a deadline. */
 export class Semaphore {
   readonly #waiting = new Set<() => void>();
@@ -22,7 +24,7 @@ export class Semaphore {
       const timer = setTimeout(() => {
         this.#waiting.delete(admit);
         reject(this.#late());
-      }, Math.min(this.#seconds * 1000, 2 ** 31 - 1));
+      }, toTimeout(this.#seconds));
       this.#waiting.add(admit);
     });
   }

@@ -137,9 +137,8 @@ export class Transaction {
       throw new TransactionError("This query's transaction ended before it ran. Await all work inside a transaction.");
     }
     throw new TransactionError(
-      `The engine abandoned this transaction after: ${
-        messageOf(cause)
-      }. To survive an error, run that step in a nested transaction.`,
+      `The engine abandoned this transaction after: ${messageOf(cause)}. ` +
+        `To survive an error, run that step in a nested transaction.`,
       { cause },
     );
   }

@@ -5,36 +5,6 @@ import { JsonValue } from "./query/expression.ts";
 /** A parameter that every engine can hold. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | null;
 
-/** The families of column types, each with one form in JavaScript. */
-export type ColumnKind =
-  | "integer"
-  | "decimal"
-  | "float"
-  | "boolean"
-  | "date"
-  | "datetime"
-  | "time"
-  | "json"
-  | "binary"
-  | "text";
-
-const KINDS: [RegExp, ColumnKind][] = [
-  [/^bool|^tinyint\(1\)/, "boolean"],
-  [/^(tiny|small|medium|big)?int(eger|\d)?\b/, "integer"],
-  [/^(decimal|numeric)/, "decimal"],
-  [/^(float|double|real)/, "float"],
-  [/^(datetime|timestamp)/, "datetime"],
-  [/^date/, "date"],
-  [/^time/, "time"],
-  [/^json/, "json"],
-  [/blob|binary|bytea/, "binary"],
-];
-
-/** The family of a type as an engine names it. */
-export function kindOf(type: string): ColumnKind {
-  return KINDS.find(([pattern]) => pattern.test(type.toLowerCase()))?.[1] ?? "text";
-}
-
 /** Checks a parameter, and turns a list or plain object into JSON. What an engine would silently change is refused. */
 export function toValue(value: unknown, position: number): Value {
   let fault: string;

@@ -1,6 +1,6 @@
-import { CalderaError } from "../core/mod.ts";
+import { CalderaError, isClass } from "../core/mod.ts";
 import type { Context } from "./context.ts";
-import { toResponse } from "./responses.ts";
+import { toResponse } from "./to_response.ts";
 
 /** Runs the rest of the chain. */
 export type Next = () => Promise<Response>;
@@ -50,8 +50,7 @@ export function compose(middleware: readonly Middleware[], last: Chain): Chain {
 
 function toFunction(entry: Middleware): MiddlewareFunction {
   if (typeof entry !== "function") return (ctx, next) => entry.process(ctx, next);
-  const isClass = entry.prototype?.process !== undefined || /^class\b/.test(String(entry));
-  return isClass
+  return entry.prototype?.process !== undefined || isClass(entry)
     ? (ctx, next) => ctx.get(entry as new () => MiddlewareObject).process(ctx, next)
     : entry as MiddlewareFunction;
 }

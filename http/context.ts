@@ -11,7 +11,7 @@ import { Body } from "./body/body.ts";
 import { nestFields } from "./body/fields.ts";
 import { CookieJar } from "./cookie_jar.ts";
 import type { HttpOptions } from "./options.ts";
-import { withHeader } from "./responses.ts";
+import { withHeader } from "./with_header.ts";
 
 /** Changes a response on its way out, or returns nothing to leave it. */
 export type ResponseHook = (response: Response) => Response | void | Promise<Response | void>;

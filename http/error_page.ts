@@ -46,7 +46,8 @@ async function excerpt(path: string, line: number): Promise<Html | undefined> {
 function queries(): Html | undefined {
   const trace = queryTraceSlot.get();
   if (!trace?.length) return undefined;
-  return html`<h2>Queries</h2>${
-    trace.map(({ sql, milliseconds }) => html`<small>${milliseconds.toFixed(2)} ms</small><pre>${sql}</pre>`)
-  }`;
+  const items = trace.map(({ sql, milliseconds }) =>
+    html`<small>${milliseconds.toFixed(2)} ms</small><pre>${sql}</pre>`
+  );
+  return html`<h2>Queries</h2>${items}`;
 }

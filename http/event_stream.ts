@@ -88,7 +88,6 @@ function format({ data, event, id, retry }: ServerEvent): string {
     if (/[\r\n]/.test(String(value))) throw new CalderaError(`An event's ${name} cannot hold a line break.`);
     text += `${name}: ${value}\n`;
   }
-  return `${text}data: ${
-    (typeof data === "string" ? data : toJson(data) ?? "").replace(/\r\n|\r|\n/g, "\ndata: ")
-  }\n\n`;
+  const lines = (typeof data === "string" ? data : toJson(data) ?? "").split(/\r\n|\r|\n/);
+  return `${text}data: ${lines.join("\ndata: ")}\n\n`;
 }

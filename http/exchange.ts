@@ -63,3 +63,8 @@ async function complete(
 function release(scope: Scope): void {
   scope.origin = undefined;
 }
+
+/** Lets an error pass, for the callers that do not render it. */
+export function rethrow(error: unknown): never {
+  throw error;
+}

@@ -1,9 +1,9 @@
 import { Container } from "../core/mod.ts";
 import { compose } from "./chain.ts";
 import { Context } from "./context.ts";
-import { exchange } from "./exchange.ts";
+import { exchange, rethrow } from "./exchange.ts";
 import { MiddlewareList } from "./middleware_list.ts";
-import { toResponse } from "./responses.ts";
+import { toResponse } from "./to_response.ts";
 
 /**
  * The base class that gives any handler `with`, `without` and `dispatch`.
@@ -27,9 +27,4 @@ export class HasMiddleware extends MiddlewareList {
     ctx.params = {};
     return await exchange(ctx, compose(this.applyTo([]), (ctx) => toResponse(last(ctx))), rethrow);
   }
-}
-
-/** Lets an error pass, for the callers that do not render it. */
-export function rethrow(error: unknown): never {
-  throw error;
 }

@@ -3,8 +3,11 @@ import { prefersHtml } from "./accept.ts";
 import { hasFormBody } from "./body/body.ts";
 import type { Context } from "./context.ts";
 import { HttpError } from "./errors.ts";
-import { json, page, redirect, toResponse, withDefaultHeaders } from "./responses.ts";
+import { redirect } from "./redirect.ts";
+import { json, page } from "./responses.ts";
 import { statusText } from "./status_text.ts";
+import { toResponse } from "./to_response.ts";
+import { withDefaultHeaders } from "./with_header.ts";
 
 /** Keeps a failed form's errors and input for the next page. Sessions provide it. */
 export const formKeeperSlot: Slot<(errors: Record<string, string[]>, input: Record<string, unknown>) => Promise<void>> =

@@ -68,9 +68,8 @@ export class LogMessage {
     }
     const data = hasData ? serialize(last, this.redactor) : undefined;
     const tail = data === undefined ? "" : `,"data":${data.length > MAX_LENGTH ? quote(cut(data)) : data}`;
-    return `{"time":"${stampOf(this.time)}","level":"${this.level}","who":${quote(this.who)},"text":${
-      quote(cut(text))
-    }${tail}}`;
+    const head = `"time":"${stampOf(this.time)}","level":"${this.level}","who":${quote(this.who)}`;
+    return `{${head},"text":${quote(cut(text))}${tail}}`;
   }
 }
 

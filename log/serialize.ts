@@ -73,11 +73,9 @@ function serializeObject(value: Record<string, unknown>, isSecret: Redactor, anc
   let members = "";
   for (const key of Object.keys(value)) {
     const item = value[key];
-    if (item !== undefined) {
-      members += `${members && ","}${quote(key)}:${
-        isSecret(key) ? '"[redacted]"' : serialize(item, isSecret, ancestors)
-      }`;
-    }
+    if (item === undefined) continue;
+    const shown = isSecret(key) ? '"[redacted]"' : serialize(item, isSecret, ancestors);
+    members += `${members && ","}${quote(key)}:${shown}`;
   }
   return `{${members}}`;
 }

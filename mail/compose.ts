@@ -1,32 +1,25 @@
 import { Buffer } from "node:buffer";
-import { AttachmentType } from "./attachment.ts";
-import type { MailBox } from "./mail_box.ts";
-import { type Message, MessageType, RecipientType } from "./message.ts";
+import type { Message } from "./message.ts";
+import { partsOf } from "./parts.ts";
 
 /** A message as nodemailer takes it. Its Bcc is in the envelope alone. */
 export async function toMailOptions(message: Message): Promise<object> {
-  const address = (box: MailBox | undefined) => box && { name: box.getName(), address: box.getAddress() };
+  const { bcc, files, ...parts } = await partsOf(
+    message,
+    (box) => ({ name: box.getName(), address: box.getAddress() }),
+  );
   return {
-    envelope: { from: address(message.getSender()), to: message.getRecipients().map(address) },
-    from: address(message.getSender()),
-    replyTo: address(message.getReplyTo()),
-    to: message.getRecipients(RecipientType.To).map(address),
-    cc: message.getRecipients(RecipientType.CC).map(address),
-    subject: message.getSubject(),
-    headers: message.getHeaders(),
-    text: await message.getText(),
-    html: message.getType() === MessageType.Html ? message.getBody() : undefined,
-    attachments: await Promise.all(
-      message.getAttachments().map(async (attachment) => ({
-        filename: attachment.getName(),
-        content: Buffer.from(await attachment.getContents()),
-        contentType: await attachment.getContentType(),
-        contentDisposition: attachment.getType() === AttachmentType.Regular ? "attachment" : "inline",
-        // As text, a file's line endings would be rewritten on the way.
-        contentTransferEncoding: "base64",
-        cid: attachment.getContentId(),
-      })),
-    ),
+    ...parts,
+    envelope: { from: parts.from, to: [...parts.to, ...parts.cc, ...bcc] },
+    attachments: files.map(({ name, isInline, contentType, contentId, bytes }) => ({
+      filename: name,
+      content: Buffer.from(bytes),
+      contentType,
+      contentDisposition: isInline ? "inline" : "attachment",
+      // As text, a file's line endings would be rewritten on the way.
+      contentTransferEncoding: "base64",
+      cid: contentId,
+    })),
     disableFileAccess: true,
     disableUrlAccess: true,
   };

@@ -1,7 +1,7 @@
 import type { Injectable } from "../core/mod.ts";
 import { type Chain, type Context, toResponse } from "../http/mod.ts";
-import { RouteError } from "./errors.ts";
 import { controllerChain } from "./controller.ts";
+import { RouteError } from "./errors.ts";
 
 /** A function that answers a request with a `Response`, text, an `html` template, data for JSON, or nothing. */
 export type HandlerFunction<Params = Record<string, string>> = (ctx: Context<Params>) => unknown;

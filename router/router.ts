@@ -15,6 +15,7 @@ import {
   type Rescue,
   rethrow,
   splitPath,
+  withoutBody,
 } from "../http/mod.ts";
 import { buildPath } from "./build_path.ts";
 import { Group } from "./group.ts";
@@ -22,6 +23,8 @@ import type { Route } from "./route.ts";
 import { RouteList } from "./route_list.ts";
 import type { Search } from "./route_tree.ts";
 import { joinSlugs } from "./slug.ts";
+
+const NO_PARAMS = Object.freeze({});
 
 /** What an application adds to its router. */
 export interface RouterHost {
@@ -136,9 +139,8 @@ export class Router extends Group {
     // A preflight meets the middleware of the route that it asks about, so that cors() works on a group.
     const asked = request.method === "OPTIONS" && request.headers.get("access-control-request-method");
     const route = asked && segments && this.#find(segments, asked).leaf?.route;
-    return (route ? this.#compose(route, this.#miss) : this.list.tree.miss ??= this.#compose(undefined, this.#miss))(
-      ctx,
-    );
+    if (route) return this.#compose(route, this.#miss)(ctx);
+    return (this.list.tree.miss ??= this.#compose(undefined, this.#miss))(ctx);
   };
 
   #find(segments: string[], method: string): Search {
@@ -166,12 +168,4 @@ export class Router extends Group {
     const levels: MiddlewareList[] = route ? [...route.groups, route] : [this];
     return compose(levels.reduce((list, level) => level.applyTo(list), this.#host?.middleware.applyTo([]) ?? []), last);
   }
-}
-
-const NO_PARAMS = Object.freeze({});
-
-async function withoutBody(result: Response | Promise<Response>): Promise<Response> {
-  const response = await result;
-  await response.body?.cancel();
-  return new Response(null, response);
 }

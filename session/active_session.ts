@@ -1,5 +1,5 @@
 import { randomToken, sha256 } from "../core/mod.ts";
-import type { SessionConfig } from "./config.ts";
+import { deadlineOf, type SessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
 import { newRecord, parseRecord, RETIRED, type SessionRecord } from "./record.ts";
 import type { StoreAccess } from "./store_access.ts";
@@ -167,14 +167,9 @@ export class ActiveSession {
   }
 
   #checkOpen(): void {
+    if (this.state.isDestroyed) throw new SessionError("The session is destroyed. Start a new one.");
     if (this.isClosed()) {
-      throw new SessionError(
-        `The session is ${
-          this.state.isDestroyed
-            ? "destroyed. Start a new one"
-            : "closed. Make changes before close(), and before the response is sent"
-        }.`,
-      );
+      throw new SessionError("The session is closed. Make changes before close(), and before the response is sent.");
     }
   }
 
@@ -219,12 +214,4 @@ export class ActiveSession {
       );
     }
   }
-}
-
-/** When a session ends, unless it is used before. */
-export function deadlineOf(
-  { savedAt, createdAt }: Pick<SessionRecord, "savedAt" | "createdAt">,
-  config: SessionConfig,
-): number {
-  return Math.ceil(Math.min(savedAt + config.idleTimeout * 1000, createdAt + config.absoluteTimeout * 1000));
 }

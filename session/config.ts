@@ -1,6 +1,7 @@
 import { checkOptionNames } from "../core/mod.ts";
 import { Cookie, type SameSite } from "../http/mod.ts";
 import { SessionError } from "./errors.ts";
+import type { SessionRecord } from "./record.ts";
 import type { SessionStore } from "./store.ts";
 import { KvSessionStore } from "./stores/kv.ts";
 
@@ -95,4 +96,12 @@ export function sessionCookie(config: SessionConfig, isHttps: boolean): Cookie {
     .withHttpOnly(config.httpOnly)
     .withSameSite(config.cookieSameSite).withSecureOnly(config.cookieSecure === "auto" ? isHttps : config.cookieSecure);
   return config.cookieLife > 0 ? cookie.withMaxAge(Math.ceil(config.cookieLife)) : cookie;
+}
+
+/** When a session ends, unless it is used before. */
+export function deadlineOf(
+  { savedAt, createdAt }: Pick<SessionRecord, "savedAt" | "createdAt">,
+  config: SessionConfig,
+): number {
+  return Math.ceil(Math.min(savedAt + config.idleTimeout * 1000, createdAt + config.absoluteTimeout * 1000));
 }

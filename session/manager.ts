@@ -1,7 +1,7 @@
 import { Lazy, report, Scope, sha256, Slot } from "../core/mod.ts";
 import { Context, formKeeperSlot, withDefaultHeaders, withHeader } from "../http/mod.ts";
-import { ActiveSession, deadlineOf } from "./active_session.ts";
-import { type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
+import { ActiveSession } from "./active_session.ts";
+import { deadlineOf, type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
 import { keepableInput } from "./old_input.ts";
 import { parseRecord, RETIRED } from "./record.ts";
@@ -28,6 +28,13 @@ const managerSlot = new Slot<SessionManager>();
 const holderSlot = new Slot<Holder>();
 const codec = new Lazy<Codec>(() => import("npm:devalue@^6.0.4"));
 const PRIVATE: [string, string][] = [["cache-control", "private"]];
+
+/** Puts another session, or room for one, in the place of one that was destroyed. */
+function replace(holder: Holder, session: ActiveSession | undefined): void {
+  holder.session = session;
+  holder.loading = session && Promise.resolve(session);
+  holder.wasDestroyed = true;
+}
 
 function reportUnsaved(error: unknown): void {
   report("error", "A session could not be saved:", error);
@@ -56,10 +63,7 @@ export class SessionManager {
   /** Like {@linkcode SessionManager.started}, but a destroyed session is followed by a new one. */
   static inUse(): ActiveSession | undefined {
     const holder = holderSlot.local();
-    if (holder?.session?.state.isDestroyed) {
-      const session = holder.session.successor();
-      Object.assign(holder, { session, loading: Promise.resolve(session), wasDestroyed: true });
-    }
+    if (holder?.session?.state.isDestroyed) replace(holder, holder.session.successor());
     return holder?.session;
   }
 
@@ -71,14 +75,10 @@ export class SessionManager {
 
   async start(id?: string | null, { create = true }: StartOptions = {}): Promise<ActiveSession> {
     const holder = holderSlot.local() ?? this.#hold();
-    if (holder.session?.state.isDestroyed) {
-      Object.assign(holder, { loading: undefined, session: undefined, wasDestroyed: true });
-    }
+    if (id && holder.session?.state.isDestroyed) replace(holder, undefined);
+    else SessionManager.inUse();
     const isFirst = holder.loading === undefined;
-    holder.loading ??= this.#load(
-      id || (holder.wasDestroyed ? undefined : this.#idFromClient()),
-      Boolean(id) && create,
-    );
+    holder.loading ??= this.#load(id || this.#idFromClient(), Boolean(id) && create);
     const session = holder.session = await holder.loading;
     const { origin, unit } = Scope.current();
     // In an event stream the response has gone, and nothing would save a change.
@@ -142,14 +142,13 @@ export class SessionManager {
     const { isStored, isWritten, isDestroyed } = session.state;
     if (config.transport.type === "header") {
       if (isStored) response = withHeader(response, config.transport.headerName, session.id());
-    } else if (
-      isStored
-        ? isWritten && config.cookieLife > 0 || session.id() !== this.#idFromClient()
-        : isDestroyed || holder.wasDestroyed
-    ) {
-      const cookie = sessionCookie(config, ctx.url.protocol === "https:");
-      ctx.cookies.set(isStored ? cookie.withValue(session.id()) : cookie.expired());
+      return withDefaultHeaders(response, PRIVATE);
     }
+    const cookie = () => sessionCookie(config, ctx.url.protocol === "https:");
+    if (isStored) {
+      const isRenewed = isWritten && config.cookieLife > 0;
+      if (isRenewed || session.id() !== this.#idFromClient()) ctx.cookies.set(cookie().withValue(session.id()));
+    } else if (isDestroyed || holder.wasDestroyed) ctx.cookies.set(cookie().expired());
     return withDefaultHeaders(response, PRIVATE);
   }
 }

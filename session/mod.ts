@@ -8,6 +8,7 @@ export { ActiveSession } from "./active_session.ts";
 export type { SessionConfig, SessionOptions } from "./config.ts";
 export * from "./errors.ts";
 export * from "./manager.ts";
+export * from "./middleware.ts";
 export * from "./rate_limit.ts";
 export * from "./session.ts";
 export type * from "./store.ts";

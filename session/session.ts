@@ -1,18 +1,7 @@
-import { Scope } from "../core/mod.ts";
-import type { MiddlewareFunction } from "../http/mod.ts";
 import type { ActiveSession } from "./active_session.ts";
-import type { SessionConfig, SessionOptions } from "./config.ts";
+import type { SessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
 import { SessionManager, type StartOptions } from "./manager.ts";
-
-/** Gives the routes under it sessions with these options: on a bare `Router`, or in place of the application's. */
-export function session(options: SessionOptions = {}): MiddlewareFunction {
-  const manager = new SessionManager(options);
-  return (_, next) => {
-    manager.install(Scope.current().unit);
-    return next();
-  };
-}
 
 function active(): ActiveSession {
   const started = SessionManager.inUse();

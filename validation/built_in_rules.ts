@@ -1,4 +1,5 @@
-import { countCharacters, isEmail, isImage, isWebUrl, toBoolean, toNumber, toTime } from "./formats.ts";
+import { isEmail, isImage, isWebUrl, toBoolean, toNumber, toTime } from "./formats.ts";
+import { measure } from "./measure.ts";
 import { type Check, isBlank, type Lookup, type ValueType } from "./rule.ts";
 
 /** Builds a check from the text after a rule's colon. It throws a message that completes "The rule … needs". */
@@ -31,25 +32,6 @@ function isPresent(value: unknown): boolean {
 
 function isScalar(value: unknown): boolean {
   return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
-}
-
-/** How a value is measured, which also picks the message. */
-export function unitOf(value: unknown, type: ValueType | undefined): "array" | "file" | "number" | "text" {
-  if (typeof value === "object") return Array.isArray(value) ? "array" : value instanceof Blob ? "file" : "text";
-  return type === "number" || type !== "text" && !Number.isNaN(toNumber(value)) ? "number" : "text";
-}
-
-function measure(value: unknown, type: ValueType | undefined): number {
-  switch (unitOf(value, type)) {
-    case "number":
-      return toNumber(value);
-    case "array":
-      return (value as unknown[]).length;
-    case "file":
-      return (value as Blob).size;
-    default:
-      return typeof value === "string" || typeof value === "number" ? countCharacters(String(value)) : NaN;
-  }
 }
 
 function within(min: number, max: number): Check {

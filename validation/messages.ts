@@ -1,3 +1,5 @@
+import { separateWords } from "../core/mod.ts";
+
 /**
  * Messages by rule (`"required"`), by field and rule (`"email.required"`), or by rule and measure (`"min.text"`). As a
  * function, it is asked when a rule fails, so it can follow the language of the current request.
@@ -68,5 +70,5 @@ export function findMessage(messages: Messages | undefined, ...keys: string[]): 
 
 /** A key as words: `first_name` and `firstName` give "first name". */
 export function toWords(key: string): string {
-  return key.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " ").toLowerCase();
+  return separateWords(key, " ").replaceAll("_", " ");
 }

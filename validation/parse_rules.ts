@@ -21,9 +21,6 @@ function endOfPattern(text: string, start: number): number {
     else if (text[at] === "[" || text[at] === "]") isInClass = text[at] === "[";
     else if (text[at] === "/" && !isInClass) return at;
   }
-  throw new RuleError(
-    `The rule ${
-      JSON.stringify(text.slice(start - "regex:".length, start + 60))
-    } needs its pattern between slashes, as in regex:/^a+$/i.`,
-  );
+  const rule = JSON.stringify(text.slice(start - "regex:".length, start + 60));
+  throw new RuleError(`The rule ${rule} needs its pattern between slashes, as in regex:/^a+$/i.`);
 }

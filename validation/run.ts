@@ -1,6 +1,6 @@
 import type { SchemaIssue } from "../core/mod.ts";
-import { unitOf } from "./built_in_rules.ts";
 import type { Field } from "./field.ts";
+import { unitOf } from "./measure.ts";
 import { DEFAULT_MESSAGES, findMessage, type Messages, toWords } from "./messages.ts";
 import { type Check, type Fields, isBlank, type Siblings } from "./rule.ts";
 

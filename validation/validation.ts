@@ -1,4 +1,11 @@
-import { groupIssues, messageOf, type SchemaResult, type StandardSchema, ValidationError } from "../core/mod.ts";
+import {
+  groupIssues,
+  isClass,
+  messageOf,
+  type SchemaResult,
+  type StandardSchema,
+  ValidationError,
+} from "../core/mod.ts";
 import { BUILT_IN_RULES } from "./built_in_rules.ts";
 import { RuleError } from "./errors.ts";
 import { Field } from "./field.ts";
@@ -87,11 +94,8 @@ export class Validation<Known = never> implements StandardSchema<Validated<Known
       return void field.customs.push({ name, run: toFunction(named, field.key), options: parameter?.split(",") ?? [] });
     }
     if (!Object.hasOwn(BUILT_IN_RULES, name)) {
-      throw new RuleError(
-        `"${name}" on "${field.key}" is no rule. The rules are: ${
-          [...Object.keys(BUILT_IN_RULES), ...this.#named.keys()].join(", ")
-        }.`,
-      );
+      const known = [...Object.keys(BUILT_IN_RULES), ...this.#named.keys()].join(", ");
+      throw new RuleError(`"${name}" on "${field.key}" is no rule. The rules are: ${known}.`);
     }
     try {
       field.add(name, BUILT_IN_RULES[name](parameter, { key: field.key, lookup: this.#options.lookup }));
@@ -138,7 +142,7 @@ function toFields(form: FormData | URLSearchParams): Fields {
 }
 
 function toFunction(rule: CustomRule, key: string): RuleFunction {
-  if (typeof rule === "function" && !/^class\b/.test(String(rule))) return rule as RuleFunction;
+  if (typeof rule === "function" && !isClass(rule)) return rule as RuleFunction;
   const object = typeof rule === "function" ? new (rule as new () => RuleObject)() : rule;
   if (typeof object?.validate !== "function") {
     throw new RuleError(`A rule on "${key}" is not a string, a function, or a class with validate().`);

@@ -8,13 +8,11 @@ export const command: Command = {
   flags: MODULE_FLAG,
   async run(host, invocation) {
     const name = toClassName(invocation.args[0]);
-    const [, table] = /^Create([A-Z]\w*?)(?:Table)?$/.exec(name) ?? [];
+    const table = snakeCase(/^Create([A-Z]\w*?)(?:Table)?$/.exec(name)?.[1] ?? "");
     const up = table
-      ? `await this.schema.create("${
-        snakeCase(table)
-      }", (table) => {\n      table.bigInteger("id").autoIncrement();\n    });`
+      ? `await this.schema.create("${table}", (table) => {\n      table.bigInteger("id").autoIncrement();\n    });`
       : "// Make the change with this.schema or this.database.";
-    const down = table ? `await this.schema.drop("${snakeCase(table)}");` : "// Undo it.";
+    const down = table ? `await this.schema.drop("${table}");` : "// Undo it.";
     await writeNewFiles(await baseOf(host, invocation), {
       [`migrations/${await freeStamp(host)}-${name}.ts`]: `import { AbstractMigration } from "@caldera/core";
 

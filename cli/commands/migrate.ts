@@ -16,10 +16,7 @@ export const command: Command = {
       dryRun,
     });
     if (names.length === 0) console.log("Nothing is pending.");
-    else {console.log(
-        dryRun
-          ? names.map((name) => `would migrate ${name}`).join("\n")
-          : `Applied ${counted(names.length, "migration")}.`,
-      );}
+    else if (dryRun) console.log(names.map((name) => `would migrate ${name}`).join("\n"));
+    else console.log(`Applied ${counted(names.length, "migration")}.`);
   },
 };

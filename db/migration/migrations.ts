@@ -1,13 +1,4 @@
-import {
-  type FileSource,
-  importDefault,
-  messageOf,
-  queryTraceSlot,
-  Scope,
-  toSource,
-  type TracedQuery,
-} from "../../core/mod.ts";
-import { resolveDatabase } from "../connections.ts";
+import { importDefault, messageOf, queryTraceSlot, Scope, type TracedQuery } from "../../core/mod.ts";
 import type { Database } from "../database.ts";
 import { MigrationError } from "../errors.ts";
 import { Delete } from "../query/delete.ts";
@@ -15,24 +6,9 @@ import { Insert } from "../query/insert.ts";
 import { Select } from "../query/select.ts";
 import { Schema } from "../schema/schema.ts";
 import { isSchemaVerb, verbOf } from "../sql/tokens.ts";
+import { StepRunner } from "../step_runner.ts";
 import type { AbstractMigration } from "./abstract_migration.ts";
 import { findMigrations, type MigrationFile } from "./migration_files.ts";
-
-/** A migration or seeder that has just run. */
-export interface Step {
-  /** Its file's stem. */
-  name: string;
-  /** What was done with it. */
-  action: "migrated" | "rolled back" | "seeded";
-  /** How long that took. */
-  milliseconds: number;
-}
-
-/** Options for `Migrations` and `Seeds`. */
-export interface StepOptions {
-  /** Hears of each step as it ends. */
-  onStep?: (step: Step) => void;
-}
 
 /** Options for {@linkcode Migrations.migrate}. */
 export interface MigrateOptions {
@@ -56,26 +32,16 @@ export interface MigrationStatus {
   pending: string[];
 }
 
+type MigrationClass = new (database: Database) => AbstractMigration;
+
 const TABLE = "caldera_migrations";
+const NOTHING_LEFT = "None of its changes were kept.";
 
-/** Applies and undoes migrations: each atomically where the engine allows, and one process at a time. */
-export class Migrations {
-  readonly #database: Database;
-  readonly #sources: FileSource[] = [];
-  readonly #onStep: StepOptions["onStep"];
-
-  /** Works on this database, the one with this name, or the default one. */
-  constructor(database?: Database | string, { onStep }: StepOptions = {}) {
-    this.#database = resolveDatabase(database);
-    this.#onStep = onStep;
-  }
-
-  /** Adds a folder of migrations, with its subfolders. All folders are ordered together. */
-  path(directory: string | URL | FileSource): this {
-    this.#sources.push(toSource(directory));
-    return this;
-  }
-
+/**
+ * Applies and undoes migrations: each atomically where the engine allows, and one process at a time. Those of all its
+ * folders are ordered together.
+ */
+export class Migrations extends StepRunner {
   /** Creates the table that records migrations, if need be. The other methods do so too. */
   setup(): Promise<void> {
     return this.#exclusively(() => Promise.resolve());
@@ -83,7 +49,7 @@ export class Migrations {
 
   /** Which migrations have run, and which have not. It changes nothing. */
   async status(): Promise<MigrationStatus> {
-    const files = await findMigrations(this.#sources);
+    const files = await findMigrations(this.sources);
     const applied = new Set((await this.#records()).map(({ name }) => name));
     return { applied: [...applied].sort(), pending: [...files.keys()].filter((name) => !applied.has(name)) };
   }
@@ -92,11 +58,10 @@ export class Migrations {
   migrate({ force = true, dryRun = false }: MigrateOptions = {}): Promise<string[]> {
     const plan = async () => {
       const { applied, pending } = await this.status();
-      if (!force && pending[0] < applied.at(-1)!) {
+      const [next, newest] = [pending[0], applied.at(-1)!];
+      if (!force && next < newest) {
         throw new MigrationError(
-          `${pending[0]} is older than ${
-            applied.at(-1)
-          }, which is applied. Check that their order does not matter, then use --force.`,
+          `${next} is older than ${newest}, which is applied. Check that their order does not matter, then use --force.`,
         );
       }
       return pending;
@@ -118,8 +83,8 @@ export class Migrations {
   }
 
   async #exclusively<T>(work: () => Promise<T>): Promise<T> {
-    return await (await this.#database.dialect.editor(this.#database)).exclusively(async () => {
-      await new Schema(this.#database).createIfNotExists(TABLE, (table) => {
+    return await (await this.database.dialect.editor(this.database)).exclusively(async () => {
+      await new Schema(this.database).createIfNotExists(TABLE, (table) => {
         table.string("name", 255);
         table.integer("batch");
         table.datetime("applied_at");
@@ -131,9 +96,9 @@ export class Migrations {
 
   /** The applied migrations, last applied first. */
   async #records(): Promise<{ name: string; batch: number }[]> {
-    if (!await new Schema(this.#database).hasTable(TABLE)) return [];
+    if (!await new Schema(this.database).hasTable(TABLE)) return [];
     return await new Select<{ name: string; batch: number }>(TABLE).orderBy("batch", "desc").orderBy("name", "desc")
-      .setAdapter(this.#database).fetchAll();
+      .setAdapter(this.database).fetchAll();
   }
 
   async #apply(names: string[]): Promise<string[]> {
@@ -141,7 +106,7 @@ export class Migrations {
     await this.#runAll(
       names,
       "up",
-      (name) => new Insert(TABLE, { name, batch, applied_at: new Date() }).setAdapter(this.#database).exec(),
+      (name) => new Insert(TABLE, { name, batch, applied_at: new Date() }).setAdapter(this.database).exec(),
     );
     return names;
   }
@@ -156,43 +121,42 @@ export class Migrations {
     await this.#runAll(
       names,
       "down",
-      (name) => new Delete(TABLE).where("name", name).setAdapter(this.#database).exec(),
+      (name) => new Delete(TABLE).where("name", name).setAdapter(this.database).exec(),
     );
     return names;
   }
 
   async #runAll(names: string[], direction: "up" | "down", record: (name: string) => Promise<unknown>): Promise<void> {
-    const files = await findMigrations(this.#sources);
+    const files = await findMigrations(this.sources);
     // All are loaded first, so that a broken or missing file stops the run before it has changed anything.
     const migrations: AbstractMigration[] = [];
     for (const name of names) migrations.push(await this.#load(name, files.get(name), direction));
 
-    const editor = await this.#database.dialect.editor(this.#database);
     for (const [index, name] of names.entries()) {
-      const started = performance.now();
-      const scope = Scope.current().nest();
-      const trace = queryTraceSlot.set<TracedQuery[]>([], scope);
-      try {
-        await scope.run(() =>
-          editor.atomically(async () => {
+      await this.step(
+        name,
+        direction === "up" ? "migrated" : "rolled back",
+        () =>
+          this.#atomically(direction === "up" ? `${name} failed` : `${name} failed to roll back`, async () => {
             if (await migrations[index][direction]() === false) {
               throw new MigrationError(`${direction}() returned false`);
             }
             await record(name);
-          })
-        );
-      } catch (cause) {
-        const outcome = editor.isTransactional ? NOTHING_LEFT : this.#describeLeftovers(trace);
-        throw new MigrationError(
-          `${name} failed${direction === "down" ? " to roll back" : ""}: ${messageOf(cause)}\n${outcome}`,
-          { cause },
-        );
-      }
-      this.#onStep?.({
-        name,
-        action: direction === "up" ? "migrated" : "rolled back",
-        milliseconds: performance.now() - started,
-      });
+          }),
+      );
+    }
+  }
+
+  /** Runs `work`. If it fails, the error starts with `failure` and tells what was left applied. */
+  async #atomically(failure: string, work: () => Promise<void>): Promise<void> {
+    const editor = await this.database.dialect.editor(this.database);
+    const scope = Scope.current().nest();
+    const trace = queryTraceSlot.set<TracedQuery[]>([], scope);
+    try {
+      await scope.run(() => editor.atomically(work));
+    } catch (cause) {
+      const outcome = editor.isTransactional ? NOTHING_LEFT : this.#describeLeftovers(trace);
+      throw new MigrationError(`${failure}: ${messageOf(cause)}\n${outcome}`, { cause });
     }
   }
 
@@ -201,10 +165,8 @@ export class Migrations {
       throw new MigrationError(`${name} is recorded as applied, but its file is missing. Restore it, then roll back.`);
     }
     try {
-      const migration =
-        new (await importDefault<new (database: Database) => AbstractMigration>(file.source, file.path, "its class"))(
-          this.#database,
-        );
+      const type = await importDefault<MigrationClass>(file.source, file.path, "its class");
+      const migration = new type(this.database);
       if (typeof migration[direction] !== "function") throw new MigrationError(`it has no ${direction}() method.`);
       return migration;
     } catch (cause) {
@@ -214,7 +176,7 @@ export class Migrations {
 
   // Even a change of a table that fails commits all that came before it.
   #describeLeftovers(trace: TracedQuery[]): string {
-    const verb = ({ sql }: TracedQuery) => verbOf(sql, this.#database.dialect.syntax);
+    const verb = ({ sql }: TracedQuery) => verbOf(sql, this.database.dialect.syntax);
     const committed = trace.slice(0, trace.findLastIndex((query) => isSchemaVerb(verb(query))) + 1)
       .filter((query) =>
         !query.failed && (isSchemaVerb(verb(query)) || /^(INSERT|REPLACE|UPDATE|DELETE)$/.test(verb(query)))
@@ -224,5 +186,3 @@ export class Migrations {
       committed.map(({ sql }) => `  ${sql.slice(0, 200)}`).join("\n");
   }
 }
-
-const NOTHING_LEFT = "None of its changes were kept.";

@@ -3,14 +3,18 @@ import { resolveDatabase } from "../connections.ts";
 import type { Database } from "../database.ts";
 import { InvalidQueryError, ModelNotFoundError } from "../errors.ts";
 import type { Expression } from "../query/expression.ts";
-import { Insert, type Values } from "../query/insert.ts";
+import { Insert } from "../query/insert.ts";
 import type { Query } from "../query/query.ts";
+import type { Values } from "../query/values.ts";
+import { addAccessor } from "./accessors.ts";
 import {
+  foreignKeyFor,
   keyColumnsOf,
   type ModelClass,
   type ModelCondition,
   type RowOf,
   snakeCase,
+  soleKeyOf,
   tableOf,
   toGroup,
 } from "./model_class.ts";
@@ -302,31 +306,4 @@ export class BaseModel<T extends object = Row> {
   #gone(): ModelNotFoundError {
     return new ModelNotFoundError(`This ${snakeCase(this.#type.name).replaceAll("_", " ")} no longer exists.`);
   }
-}
-
-function addAccessor(type: object, column: string): void {
-  const { prototype } = type as { prototype: object };
-  // A `then` would make every model look like a promise.
-  if (column in prototype || column === "then") return;
-  Object.defineProperty(prototype, column, {
-    configurable: true,
-    get(this: BaseModel) {
-      return this.get(column);
-    },
-    set(this: BaseModel, value: unknown) {
-      this.set(column, value);
-    },
-  });
-}
-
-function foreignKeyFor(type: ModelClass<unknown>): string {
-  return `${snakeCase(type.name)}_id`;
-}
-
-function soleKeyOf(type: ModelClass<unknown>): string {
-  const [column, ...more] = keyColumnsOf(type);
-  if (more.length > 0) {
-    throw new InvalidQueryError(`${type.name} has a composite key, so its relations must name their columns.`);
-  }
-  return column;
 }

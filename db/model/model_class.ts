@@ -67,3 +67,15 @@ export function toGroup(type: ModelClass<unknown>, condition: unknown): Conditio
   }
   return Object.fromEntries(columns.map((column, index) => [column, values[index]]));
 }
+
+export function foreignKeyFor(type: ModelClass<unknown>): string {
+  return `${snakeCase(type.name)}_id`;
+}
+
+export function soleKeyOf(type: ModelClass<unknown>): string {
+  const [column, ...more] = keyColumnsOf(type);
+  if (more.length > 0) {
+    throw new InvalidQueryError(`${type.name} has a composite key, so its relations must name their columns.`);
+  }
+  return column;
+}

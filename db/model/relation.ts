@@ -17,6 +17,7 @@ export interface Link {
 
 const OWNER = "caldera_owner";
 const KEYS_PER_QUERY = 30_000;
+const BUILT_IN = /^(constructor|save|get|set|fill|hasOne|hasMany|belongsTo|belongsToMany)$/;
 const byName = new WeakMap<object, Map<string, unknown>>();
 // A relation does not know the name of the method that made it, so it finds its loaded value by its link.
 const byLink = new WeakMap<object, Map<string, string>>();
@@ -28,7 +29,7 @@ export function relatedOf(model: object): Map<string, unknown> {
 }
 
 /** The rows related to one model. Await it for them: a list, or one model, or `null`. If they were loaded, no query runs. */
-export class Relation<M, Value> implements PromiseLike<Value> {
+export class Relation<M, Result> implements PromiseLike<Result> {
   readonly #owner: BaseModel;
   readonly #type: ModelClass<M>;
   readonly #link: Link;
@@ -44,7 +45,7 @@ export class Relation<M, Value> implements PromiseLike<Value> {
   }
 
   /** The rows that `with()` or `load()` brought, without `await`. It throws if they were not loaded, and so exposes a query in a loop. */
-  get loaded(): Value {
+  get loaded(): Result {
     const value = this.#cached();
     if (value !== undefined) return value;
     throw new InvalidQueryError(
@@ -53,15 +54,13 @@ export class Relation<M, Value> implements PromiseLike<Value> {
   }
 
   /** Reads the rows. */
-  then<A = Value, B = never>(
-    resolved?: ((value: Value) => A | PromiseLike<A>) | null,
+  then<A = Result, B = never>(
+    resolved?: ((value: Result) => A | PromiseLike<A>) | null,
     rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     const cached = this.#cached();
-    return (cached === undefined ? this.#read([this.#owner]).then(([value]) => value) : Promise.resolve(cached)).then(
-      resolved,
-      rejected,
-    );
+    const reading = cached === undefined ? this.#read([this.#owner]).then(([value]) => value) : cached;
+    return Promise.resolve(reading).then(resolved, rejected);
   }
 
   /** A query for the related rows, to narrow, sort or count. */
@@ -73,17 +72,15 @@ export class Relation<M, Value> implements PromiseLike<Value> {
   /** Links the rows with these keys through the pivot table. It needs `belongsToMany`. */
   async attach(...keys: unknown[]): Promise<void> {
     const { table, ownKey, relatedKey } = this.#changePivot();
-    await new Insert(table, keys.map((key) => ({ [ownKey]: this.#keyOf(this.#owner), [relatedKey]: key }))).setAdapter(
-      this.#type.adapter,
-    ).exec();
+    const rows = keys.map((key) => ({ [ownKey]: this.#keyOf(this.#owner), [relatedKey]: key }));
+    await new Insert(table, rows).setAdapter(this.#type.adapter).exec();
   }
 
   /** Unlinks the rows with these keys. It needs `belongsToMany`. */
   async detach(...keys: unknown[]): Promise<void> {
     const { table, ownKey, relatedKey } = this.#changePivot();
-    await new Delete(table).where(ownKey, this.#keyOf(this.#owner)).whereIn(relatedKey, keys).setAdapter(
-      this.#type.adapter,
-    ).exec();
+    const links = new Delete(table).where(ownKey, this.#keyOf(this.#owner)).whereIn(relatedKey, keys);
+    await links.setAdapter(this.#type.adapter).exec();
   }
 
   /**
@@ -99,9 +96,9 @@ export class Relation<M, Value> implements PromiseLike<Value> {
     return [...new Set(values.flat())].filter((model) => model !== null) as object[];
   }
 
-  #cached(): Value | undefined {
+  #cached(): Result | undefined {
     const name = byLink.get(this.#owner)?.get(this.#signature(this.#owner));
-    return name === undefined ? undefined : relatedOf(this.#owner).get(name) as Value;
+    return name === undefined ? undefined : relatedOf(this.#owner).get(name) as Result;
   }
 
   // With the key in it, a changed foreign key no longer finds the old row.
@@ -133,7 +130,7 @@ export class Relation<M, Value> implements PromiseLike<Value> {
     return pivot ? query.innerJoin(pivot.table, `${pivot.table}.${pivot.relatedKey}`, `${table}.${column}`) : query;
   }
 
-  async #read(owners: BaseModel[]): Promise<Value[]> {
+  async #read(owners: BaseModel[]): Promise<Result[]> {
     const { column, pivot, isMany } = this.#link;
     const table = tableOf(this.#type);
     const keys = [...new Set(owners.map((owner) => this.#keyOf(owner)))].filter((key) => key !== null);
@@ -154,7 +151,7 @@ export class Relation<M, Value> implements PromiseLike<Value> {
     return owners.map((owner) => {
       const key = this.#keyOf(owner);
       const found = key === null ? [] : groups.get(textOf(key)) ?? [];
-      return (isMany ? found : found[0] ?? null) as Value;
+      return (isMany ? found : found[0] ?? null) as Result;
     });
   }
 }
@@ -180,5 +177,3 @@ export async function loadRelations(models: object[], paths: readonly string[]):
     );
   }
 }
-
-const BUILT_IN = /^(constructor|save|get|set|fill|hasOne|hasMany|belongsTo|belongsToMany)$/;

@@ -62,8 +62,7 @@ export class MySQLDialect extends Dialect {
   }
 
   override upsert(key: string[], columns: string[]): string {
-    return `ON DUPLICATE KEY UPDATE ${
-      columns.map((name) => `${name} = VALUES(${name})`).join(", ") || `${key[0]} = ${key[0]}`
-    }`;
+    const assignments = columns.map((name) => `${name} = VALUES(${name})`);
+    return `ON DUPLICATE KEY UPDATE ${assignments.join(", ") || `${key[0]} = ${key[0]}`}`;
   }
 }

@@ -1,11 +1,11 @@
 import { Scope, Slot } from "../../core/mod.ts";
+import { kindOf } from "../column_kind.ts";
 import { MigrationError, UnsupportedFeatureError } from "../errors.ts";
-import { type ColumnSpec, type ColumnType, isInteger, isNumeric, isText } from "../schema/column.ts";
+import { type ColumnInfo, type ColumnSpec, type ColumnType, isInteger, isNumeric, isText } from "../schema/column.ts";
 import { type ColumnDefinition, parseTableDefinition, replaceClauses } from "../schema/definition.ts";
-import { type ColumnInfo, givenName, SchemaEditor, type StoredKey } from "../schema/editor.ts";
-import type { KeySpec } from "../schema/key.ts";
+import { givenName, SchemaEditor } from "../schema/editor.ts";
+import type { KeySpec, StoredKey } from "../schema/key.ts";
 import type { Plan } from "../schema/plan.ts";
-import { kindOf } from "../values.ts";
 import { SYNTAX } from "./dialect.ts";
 
 // TIMESTAMP ends in 2038, so DATETIME stands in for it.
@@ -108,11 +108,8 @@ export class MySQLEditor extends SchemaEditor {
     // The default collations ignore case, accents and trailing spaces; the other engines do not.
     const [version] = await this.list("SELECT VERSION()");
     const collation = /mariadb/i.test(version) ? "utf8mb4_nopad_bin" : "utf8mb4_0900_bin";
-    await this.run(
-      `CREATE TABLE ${this.quote(plan.table)} (${
-        items.join(", ")
-      }) ENGINE = InnoDB CHARSET = utf8mb4 COLLATE = ${collation}`,
-    );
+    const settings = `ENGINE = InnoDB CHARSET = utf8mb4 COLLATE = ${collation}`;
+    await this.run(`CREATE TABLE ${this.quote(plan.table)} (${items.join(", ")}) ${settings}`);
   }
 
   /** All in one statement, since only a statement is atomic here. */
@@ -130,11 +127,8 @@ export class MySQLEditor extends SchemaEditor {
       const from = renames.entries().find(([, to]) => to === spec.name)?.[0] ?? spec.name;
       if (spec.isModified) {
         renames.delete(from);
-        actions.push(
-          `CHANGE COLUMN ${this.quote(from)} ${
-            this.#column(spec, definitions.find(({ name }) => name === from))
-          }${place}`,
-        );
+        const old = definitions.find(({ name }) => name === from);
+        actions.push(`CHANGE COLUMN ${this.quote(from)} ${this.#column(spec, old)}${place}`);
       } else actions.push(`ADD COLUMN ${this.#column(spec)}${place}`);
     }
     for (const [from, to] of renames) actions.push(`RENAME COLUMN ${this.quote(from)} TO ${this.quote(to)}`);

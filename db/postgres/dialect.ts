@@ -1,8 +1,7 @@
 import type { Database } from "../database.ts";
-import { Dialect } from "../dialect.ts";
+import { type ColumnReference, Dialect } from "../dialect.ts";
 import type { SchemaEditor } from "../schema/editor.ts";
 import type { Syntax } from "../sql/tokens.ts";
-import type { ColumnReference } from "../dialect.ts";
 import type { Value } from "../values.ts";
 
 export const SYNTAX: Syntax = { isPostgres: true };

@@ -1,8 +1,8 @@
-import { type ColumnSpec, type ColumnType, isNumeric, isText } from "../schema/column.ts";
-import { type ColumnInfo, givenName, isIndex, SchemaEditor, type StoredKey } from "../schema/editor.ts";
-import type { KeySpec, KeyType } from "../schema/key.ts";
+import { kindOf } from "../column_kind.ts";
+import { type ColumnInfo, type ColumnSpec, type ColumnType, isNumeric, isText } from "../schema/column.ts";
+import { givenName, SchemaEditor } from "../schema/editor.ts";
+import { isIndex, type KeyInfo, type KeySpec, type KeyType, type StoredKey } from "../schema/key.ts";
 import type { Plan } from "../schema/plan.ts";
-import { kindOf } from "../values.ts";
 
 const TYPES: Record<ColumnType, string> = {
   bigInteger: "bigint",
@@ -34,6 +34,10 @@ const LOCK = "hashtext('caldera_migrations'), hashtext(current_schema())";
 const columnNames = (table: string, numbers: string) =>
   `(SELECT json_agg(attname ORDER BY n) FROM unnest(${numbers}) WITH ORDINALITY u(number, n) JOIN pg_attribute ON attrelid = ${table} AND attnum = number)`;
 
+function foreignLast<T extends KeyInfo>(keys: T[]): T[] {
+  return keys.toSorted((a, b) => Number(a.type === "foreign") - Number(b.type === "foreign"));
+}
+
 export class PostgresEditor extends SchemaEditor {
   protected readonly currentTime = "CURRENT_TIMESTAMP";
 
@@ -61,9 +65,8 @@ export class PostgresEditor extends SchemaEditor {
         ${columnNames("confrelid", "confkey")} AS targets
       FROM pg_constraint WHERE conrelid = to_regclass($1) AND contype IN ('p', 'u', 'f')
       UNION ALL
-      SELECT relname, CASE WHEN indisunique THEN 'unique' ELSE 'index' END, ${
-        columnNames("indrelid", "indkey::int2[]")
-      }, NULL, NULL
+      SELECT relname, CASE WHEN indisunique THEN 'unique' ELSE 'index' END,
+        ${columnNames("indrelid", "indkey::int2[]")}, NULL, NULL
       FROM pg_index JOIN pg_class ON oid = indexrelid
       WHERE indrelid = to_regclass($1) AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid AND contype <> 'f')`,
       this.quote(table),
@@ -88,11 +91,7 @@ export class PostgresEditor extends SchemaEditor {
       "SELECT conname FROM pg_constraint WHERE conrelid = to_regclass($1)",
       this.quote(table),
     );
-    for (
-      const { storedName } of plan.droppedKeys.toSorted((a, b) =>
-        Number(b.type === "foreign") - Number(a.type === "foreign")
-      )
-    ) {
+    for (const { storedName } of foreignLast(plan.droppedKeys).reverse()) {
       if (constraints.includes(storedName)) await this.#alter(table, `DROP CONSTRAINT ${this.quote(storedName)}`);
       else await this.run(`DROP INDEX ${this.quote(storedName)}`);
     }
@@ -140,11 +139,7 @@ export class PostgresEditor extends SchemaEditor {
     const keys = await this.freeNames(table, given, ({ type }) => type !== "foreign");
     await this.createIndexes(table, keys);
     // A table's reference to itself needs its primary key to be there first.
-    for (
-      const key of keys.filter((key) => !isIndex(key)).sort((a, b) =>
-        Number(a.type === "foreign") - Number(b.type === "foreign")
-      )
-    ) {
+    for (const key of foreignLast(keys.filter((key) => !isIndex(key)))) {
       await this.#alter(table, `ADD ${this.constraint(key)}`);
     }
   }

@@ -128,10 +128,8 @@ export function comparison(subject: Subject, given: unknown, value: unknown): Fr
   if (typeof value === "string" && countTrailing(value, "\\") % 2 === 1) {
     throw new InvalidQueryError("A LIKE pattern cannot end in a lone backslash.");
   }
-  return (compiler) =>
-    `${operator.startsWith("NOT") ? "NOT " : ""}(${
-      compiler.dialect.like(sides.plain(compiler), compiler.value(value), value)
-    })`;
+  const not = operator.startsWith("NOT") ? "NOT " : "";
+  return (compiler) => `${not}(${compiler.dialect.like(sides.plain(compiler), compiler.value(value), value)})`;
 }
 
 function countTrailing(text: string, char: string): number {
@@ -173,10 +171,9 @@ export function range(subject: Subject, low: unknown, high: unknown, isNot: bool
   const sides = new Sides(subject);
   sides.check(low);
   sides.check(high);
+  const operator = isNot ? "NOT BETWEEN" : "BETWEEN";
   return (compiler) =>
-    `${sides.left(compiler)} ${isNot ? "NOT " : ""}BETWEEN ${sides.right(compiler, low)} AND ${
-      sides.right(compiler, high)
-    }`;
+    `${sides.left(compiler)} ${operator} ${sides.right(compiler, low)} AND ${sides.right(compiler, high)}`;
 }
 
 /** Compares two columns. */

@@ -7,19 +7,10 @@ import { Compiler } from "./compiler.ts";
 import type { Expression } from "./expression.ts";
 import { checkName, checkWritable, type TableName } from "./names.ts";
 import type { Query } from "./query.ts";
-
-/** Values for some of a row's columns. Each may be an expression or a subquery. */
-export type Values<T> = string extends keyof T ? object : { [Column in keyof T]?: T[Column] | Expression | Query };
+import { checkDefined, type Values } from "./values.ts";
 
 // Well under the 16 MiB that MariaDB takes in one packet, even at three bytes a character.
 const MAX_STATEMENT_SIZE = 2 * 1024 * 1024;
-
-/** Refuses `undefined`, by its column's name. */
-export function checkDefined(column: string, value: unknown): void {
-  if (value === undefined) {
-    throw new InvalidQueryError(`The value for "${column}" is undefined. Pass null for NULL, or leave the column out.`);
-  }
-}
 
 /** An `INSERT` of any number of rows. What does not fit one statement is split, inside one transaction. */
 export class Insert<T extends object = Row> {

@@ -1,12 +1,12 @@
 import type { Row, Statement } from "../adapter.ts";
-import type { RowLock } from "../dialect.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Builder } from "./builder.ts";
-import { Compiler, type Fragment, keepsType } from "./compiler.ts";
-import { Conditions, type Subject } from "./conditions.ts";
+import { type Clauses, copyClauses, countable, sortTerm, term, writeSelect } from "./clauses.ts";
+import { Compiler, keepsType } from "./compiler.ts";
+import type { Subject } from "./conditions.ts";
 import { Expression } from "./expression.ts";
 import { joinConditions, type JoinOn } from "./joins.ts";
-import { checkName, type Field, parseField, parseTable, refuse, type TableName } from "./names.ts";
+import { checkName, type Field, parseField, parseTable, refuse } from "./names.ts";
 import { Query } from "./query.ts";
 import { type Condition, toFragment } from "./where.ts";
 
@@ -16,20 +16,6 @@ export interface LockOptions {
   skipLocked?: boolean;
   /** Fails at once. */
   noWait?: boolean;
-}
-
-/** The clauses of a `SELECT`, beside its `WHERE`. */
-interface Clauses {
-  fields: { source: Field | Expression | Query; alias: string | undefined }[];
-  tables: TableName[];
-  from: Fragment[];
-  joins: Fragment[];
-  groups: Fragment[];
-  having: Conditions;
-  orders: Fragment[];
-  range?: [offset: number, count: number];
-  lock?: RowLock;
-  isDistinct?: boolean;
 }
 
 /**
@@ -42,7 +28,7 @@ interface Clauses {
  * ```
  */
 export class Select<T extends object = Row> extends Builder {
-  #clauses: Clauses = { fields: [], tables: [], from: [], joins: [], groups: [], having: new Conditions(), orders: [] };
+  #clauses = copyClauses();
 
   /** Starts a query, on a table or subquery if one is given. */
   constructor(table?: string | Query, alias?: string | null) {
@@ -137,16 +123,7 @@ export class Select<T extends object = Row> extends Builder {
   ): this {
     if (typeof direction !== "string" || !/^(asc|desc)$/i.test(direction)) throw refuse(direction, "asc or desc");
     if (nulls !== undefined && nulls !== "first" && nulls !== "last") throw refuse(nulls, "first or last");
-    const plain = term(field);
-    const selected = this.#selected(field);
-    const sorted = selected && "column" in selected
-      ? selected
-      : typeof field === "string" && !/^\d/.test(field) && parseField(field);
-    const write: Fragment = (compiler) => {
-      const typed = sorted && sorted.column !== "*" && compiler.field(sorted);
-      const wrapped = typed && compiler.comparable(sorted, typed);
-      return wrapped && wrapped !== typed ? wrapped : plain(compiler);
-    };
+    const write = sortTerm(field, this.#selected(field));
     this.#clauses.orders.push((compiler) =>
       compiler.dialect.order(() => write(compiler), direction.toUpperCase(), nulls?.toUpperCase())
     );
@@ -184,17 +161,7 @@ export class Select<T extends object = Row> extends Builder {
   /** A copy that can change without changing this one. */
   clone(): this {
     const copy = this.blank();
-    const { fields, tables, from, joins, groups, having, orders } = this.#clauses;
-    copy.#clauses = {
-      ...this.#clauses,
-      fields: [...fields],
-      tables: [...tables],
-      from: [...from],
-      joins: [...joins],
-      groups: [...groups],
-      having: having.copy(),
-      orders: [...orders],
-    };
+    copy.#clauses = copyClauses(this.#clauses);
     copy.conditions = this.conditions.copy();
     return copy.setAdapter(this.target);
   }
@@ -238,13 +205,7 @@ export class Select<T extends object = Row> extends Builder {
 
   /** How many rows the query has, whatever its limit. */
   async count(): Promise<number> {
-    const clauses = { ...this.#clauses, orders: [], range: undefined, lock: undefined };
-    const isPlain = !clauses.isDistinct && clauses.groups.length === 0 && clauses.having.isEmpty &&
-      clauses.fields.every(({ source }) => "column" in source && !source.call);
-    // MySQL refuses a subquery with two columns of one name, as `*` gives over a join.
-    const isStar = !clauses.isDistinct && clauses.fields.length === 0;
-    if (isPlain || isStar) clauses.fields = [{ source: new Expression("1"), alias: "one" }];
-    const { sql, params } = this.#compile(clauses);
+    const { sql, params } = this.#compile(countable(this.#clauses));
     const { rows } = await this.getAdapter().execute({
       sql: `SELECT COUNT(*) AS total FROM (${sql}) AS counted`,
       params,
@@ -304,30 +265,9 @@ export class Select<T extends object = Row> extends Builder {
     return statement;
   }
 
-  #write(
-    compiler: Compiler,
-    { fields, tables, from, joins, groups, having, orders, range, lock, isDistinct }: Clauses,
-  ): string {
-    const { dialect } = compiler;
-    const list = (fragments: Fragment[], separator = ", ") => fragments.map((write) => write(compiler)).join(separator);
-    compiler.tables = compiler.tables.length === 0 ? tables : [...tables, ...compiler.tables];
-    const selected = fields.map(({ source, alias }) =>
-      ("column" in source ? compiler.field(source) : compiler.value(source)) +
-      (alias ? ` AS ${dialect.quote(alias)}` : "")
-    );
-    let sql = `SELECT ${isDistinct ? "DISTINCT " : ""}${
-      selected.join(", ") || (joins.length > 0 ? this.allFields() : "*")
-    }`;
-    // After a comma, a join could not refer to the tables in front of it.
-    if (from.length > 0) sql += ` FROM ${list(from, joins.length > 0 ? " CROSS JOIN " : ", ")}`;
-    if (joins.length > 0) sql += ` ${list(joins, " ")}`;
-    const where = this.writeConditions(compiler);
-    if (where) sql += ` WHERE ${where}`;
-    if (groups.length > 0) sql += ` GROUP BY ${list(groups)}`;
-    if (!having.isEmpty) sql += ` HAVING ${having.write(compiler)}`;
-    if (orders.length > 0) sql += ` ORDER BY ${list(orders)}`;
-    if (range) sql += ` LIMIT ${range[1]}${range[0] > 0 ? ` OFFSET ${compiler.value(range[0])}` : ""}`;
-    return lock ? sql + dialect.lock(lock) : sql;
+  #write(compiler: Compiler, clauses: Clauses): string {
+    const star = clauses.joins.length > 0 && clauses.fields.length === 0 ? this.allFields() : "*";
+    return writeSelect(compiler, clauses, star, (compiler) => this.writeConditions(compiler));
   }
 
   #join(kind: string, table: string, on: JoinOn): this {
@@ -360,11 +300,4 @@ export class Select<T extends object = Row> extends Builder {
     this.#clauses.lock = { isShared, onLocked: skipLocked ? "SKIP LOCKED" : noWait ? "NOWAIT" : undefined };
     return this;
   }
-}
-
-function term(given: string | number | Expression): Fragment {
-  if (given instanceof Expression) return (compiler) => compiler.value(given);
-  if (typeof given !== "object" && /^[1-9]\d{0,3}$/.test(String(given))) return () => String(given);
-  const field = parseField(given as string);
-  return (compiler) => compiler.field(field);
 }

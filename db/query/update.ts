@@ -3,9 +3,9 @@ import { InvalidQueryError } from "../errors.ts";
 import { Builder } from "./builder.ts";
 import type { Compiler, Fragment } from "./compiler.ts";
 import type { Expression } from "./expression.ts";
-import type { Query } from "./query.ts";
-import { checkDefined, type Values } from "./insert.ts";
 import { checkName, checkWritable, type TableName } from "./names.ts";
+import type { Query } from "./query.ts";
+import { checkDefined, type Values } from "./values.ts";
 
 /** An `UPDATE`. With no condition it changes every row. */
 export class Update<T extends object = Row> extends Builder {

@@ -39,7 +39,7 @@ export function toFragment(condition: Condition): Fragment | undefined {
   }
   const group = given instanceof Where ? given : new Where();
   if (typeof given === "function") given(group);
-  else if (isPlainObject(given)) { for (const [field, value] of Object.entries(given)) group.where(field, value); }
+  else if (isPlainObject(given)) Object.entries(given).forEach(([field, value]) => group.where(field, value));
   else if (given !== group) throw refuse(given, "a whole condition: it lacks a value");
   const conditions = group.conditions.copy();
   return conditions.isEmpty ? undefined : (compiler) => `(${conditions.write(compiler)})`;

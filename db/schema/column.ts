@@ -1,3 +1,5 @@
+import type { ColumnKind } from "../column_kind.ts";
+
 /** The column types that a `Table` can declare. */
 export type ColumnType =
   | "bigInteger"
@@ -21,6 +23,22 @@ export type ColumnType =
   | "text"
   | "time"
   | "timestamp";
+
+/** A column of a table, as `Schema.getColumns()` tells it. */
+export interface ColumnInfo {
+  /** Its name. */
+  name: string;
+  /** Its type as the engine names it, in lower case. */
+  type: string;
+  /** The family of its type, which is the same on every engine. */
+  kind: ColumnKind;
+  /** Whether it allows `NULL`. */
+  nullable: boolean;
+  /** Its default as the engine's SQL, or `null`. */
+  default: string | null;
+  /** Whether the engine numbers it. */
+  autoIncrement: boolean;
+}
 
 /** What was asked of a column. What is left `undefined` stays as it is when the column is modified. */
 export interface ColumnSpec {

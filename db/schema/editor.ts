@@ -3,31 +3,10 @@ import type { Row } from "../adapter.ts";
 import type { Database } from "../database.ts";
 import { SchemaError } from "../errors.ts";
 import { Expression, JsonValue } from "../query/expression.ts";
-import { type ColumnKind, formatDate, toValue } from "../values.ts";
-import { type ColumnSpec, CURRENT_TIME } from "./column.ts";
-import type { KeyInfo, KeySpec } from "./key.ts";
+import { formatDate, toValue } from "../values.ts";
+import { type ColumnInfo, type ColumnSpec, CURRENT_TIME } from "./column.ts";
+import { isIndex, type KeySpec, type StoredKey } from "./key.ts";
 import type { Plan } from "./plan.ts";
-
-/** A column of a table, as `Schema.getColumns()` tells it. */
-export interface ColumnInfo {
-  /** Its name. */
-  name: string;
-  /** Its type as the engine names it, in lower case. */
-  type: string;
-  /** The family of its type, which is the same on every engine. */
-  kind: ColumnKind;
-  /** Whether it allows `NULL`. */
-  nullable: boolean;
-  /** Its default as the engine's SQL, or `null`. */
-  default: string | null;
-  /** Whether the engine numbers it. */
-  autoIncrement: boolean;
-}
-
-/** A key with the name that the engine knows it by. */
-export interface StoredKey extends KeyInfo {
-  storedName: string;
-}
 
 /** The name that a key was given, without the suffix that {@linkcode SchemaEditor.freeNames} may have added. */
 export function givenName(storedName: string): string {
@@ -132,18 +111,14 @@ export abstract class SchemaEditor {
     const actions = Object.entries({ DELETE: key.onDelete, UPDATE: key.onUpdate }).map(([on, action]) =>
       action ? ` ON ${on} ${action.toUpperCase()}` : ""
     );
-    return `${start} FOREIGN KEY ${this.names(key.columns)} REFERENCES ${this.quote(key.references.table)} ${
-      this.names(key.references.columns)
-    }${actions.join("")}`;
+    const parent = `${this.quote(key.references.table)} ${this.names(key.references.columns)}`;
+    return `${start} FOREIGN KEY ${this.names(key.columns)} REFERENCES ${parent}${actions.join("")}`;
   }
 
   protected async createIndexes(table: string, keys: KeySpec[]): Promise<void> {
     for (const { name, type, columns } of keys.filter(isIndex)) {
-      await this.run(
-        `CREATE ${type === "unique" ? "UNIQUE " : ""}INDEX ${this.quote(name)} ON ${this.quote(table)} ${
-          this.names(columns)
-        }`,
-      );
+      const kind = type === "unique" ? "UNIQUE INDEX" : "INDEX";
+      await this.run(`CREATE ${kind} ${this.quote(name)} ON ${this.quote(table)} ${this.names(columns)}`);
     }
   }
 
@@ -157,8 +132,4 @@ export abstract class SchemaEditor {
       return { ...key, name };
     });
   }
-}
-
-export function isIndex({ type }: KeyInfo): boolean {
-  return type === "index" || type === "unique";
 }

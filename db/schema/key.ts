@@ -18,6 +18,11 @@ export interface KeyInfo {
   references?: { table: string; columns: string[] };
 }
 
+/** A key with the name that the engine knows it by. */
+export interface StoredKey extends KeyInfo {
+  storedName: string;
+}
+
 /** What was asked of a key. */
 export interface KeySpec extends KeyInfo {
   onDelete?: ReferenceAction;
@@ -71,4 +76,8 @@ export class Key {
 function checkAction(action: ReferenceAction): ReferenceAction {
   if (/^(cascade|set null|restrict|no action)$/i.test(action)) return action;
   throw new SchemaError(`${JSON.stringify(action)} is not "cascade", "set null", "restrict" or "no action".`);
+}
+
+export function isIndex({ type }: KeyInfo): boolean {
+  return type === "index" || type === "unique";
 }

@@ -1,7 +1,6 @@
 import { SchemaError } from "../errors.ts";
-import { type ColumnSpec, isInteger } from "./column.ts";
-import type { ColumnInfo, StoredKey } from "./editor.ts";
-import type { KeySpec } from "./key.ts";
+import { type ColumnInfo, type ColumnSpec, isInteger } from "./column.ts";
+import type { KeySpec, StoredKey } from "./key.ts";
 import type { TableSpec } from "./table.ts";
 
 /** A change to a table, checked against the table as it is, so that every engine refuses the same things. */

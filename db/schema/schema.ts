@@ -1,7 +1,8 @@
 import { resolveDatabase } from "../connections.ts";
 import type { Database } from "../database.ts";
 import { SchemaError } from "../errors.ts";
-import type { ColumnInfo, SchemaEditor } from "./editor.ts";
+import type { ColumnInfo } from "./column.ts";
+import type { SchemaEditor } from "./editor.ts";
 import { forgetJsonColumns } from "./json_columns.ts";
 import type { KeyInfo } from "./key.ts";
 import { checkSchemaName, planTable } from "./plan.ts";
@@ -91,12 +92,7 @@ export class Schema {
       const bare = plan.columns.find((column) =>
         !column.isModified && !column.nullable && !column.autoIncrement && column.default?.value === undefined
       );
-      const database = resolveDatabase(this.#target);
-      if (
-        bare &&
-        (await database.execute({ sql: `SELECT 1 FROM ${database.dialect.quote(name)} LIMIT 1`, params: [] }))
-            .rowCount > 0
-      ) {
+      if (bare && await this.#hasRows(name)) {
         throw new SchemaError(
           `Table "${name}" has rows, so its new column "${bare.name}" needs default() or nullable().`,
         );
@@ -134,6 +130,12 @@ export class Schema {
   async #change(work: (editor: SchemaEditor) => Promise<void>): Promise<void> {
     const editor = await this.#editor();
     await editor.atomically(() => work(editor)).finally(() => forgetJsonColumns(resolveDatabase(this.#target)));
+  }
+
+  async #hasRows(table: string): Promise<boolean> {
+    const database = resolveDatabase(this.#target);
+    const sql = `SELECT 1 FROM ${database.dialect.quote(table)} LIMIT 1`;
+    return (await database.execute({ sql, params: [] })).rowCount > 0;
   }
 
   async #mustHave(table: string): Promise<void> {

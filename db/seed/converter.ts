@@ -1,6 +1,6 @@
 import { toJson } from "../../core/mod.ts";
 import { SeedError } from "../errors.ts";
-import type { ColumnInfo } from "../schema/editor.ts";
+import type { ColumnInfo } from "../schema/column.ts";
 import { toInteger } from "../values.ts";
 import type { ImportOptions } from "./import_options.ts";
 

@@ -1,4 +1,4 @@
-import type { ColumnInfo } from "../schema/editor.ts";
+import type { ColumnInfo } from "../schema/column.ts";
 import type { ImportOptions } from "./import_options.ts";
 
 /** One record of a file: its values by heading, and where it is. */

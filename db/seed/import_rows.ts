@@ -35,10 +35,9 @@ export async function importRows(
     for (const [heading, given] of values) {
       const column = headings.find(heading);
       if (column === undefined) {
+        const known = columns.map(({ name }) => name).join(", ");
         throw new SeedError(
-          `${name}, ${place}: "${table}" has no column for ${JSON.stringify(heading)}. It has ${
-            columns.map(({ name }) => name).join(", ")
-          }. ` +
+          `${name}, ${place}: "${table}" has no column for ${JSON.stringify(heading)}. It has ${known}. ` +
             `Map it, or leave it out with { columns: { ${JSON.stringify(heading)}: null } }.`,
         );
       }
@@ -63,7 +62,7 @@ export async function importRows(
     } catch (cause) {
       if (cause instanceof ConnectionError) throw cause;
       // The engine does not say which row of a batch it refused, so they are tried one by one.
-      if (records.length > 1) { for (const record of records) await write([record]); }
+      for (const record of records.length > 1 ? records : []) await write([record]);
       throw new SeedError(`${name}, ${records[0].place}: ${messageOf(cause)}`, { cause });
     }
   }

@@ -22,10 +22,8 @@ export async function* readCsv(
   if (head.trim() === "") return;
 
   let header = { score: 0, offset: 0, line: 0, delimiter: ",", cells: [] as string[] };
-  for (
-    const [index, { 0: text, index: start }] of head.matchAll(/[^\r\n]*(?:\r\n|\n|\r|$)/g).take(HEADER_WITHIN_LINES)
-      .toArray().entries()
-  ) {
+  const lines = head.matchAll(/[^\r\n]*(?:\r\n|\n|\r|$)/g).take(HEADER_WITHIN_LINES).toArray();
+  for (const [index, { 0: text, index: start }] of lines.entries()) {
     for (const delimiter of given ? [given] : DELIMITERS) {
       const [cells = []]: string[][] = parseAtOnce(text, {
         ...common,
@@ -66,9 +64,8 @@ export async function* readCsv(
           fields.some((field, at) => !cells[at] && field.trim() !== "")
         ) {
           throw new SeedError(
-            `${name}, ${place}: it has ${fields.length} field(s) under ${
-              cells.filter(Boolean).length
-            } heading(s). Quote any that hold ${JSON.stringify(delimiter)}.`,
+            `${name}, ${place}: it has ${fields.length} field(s) under ${cells.filter(Boolean).length} heading(s). ` +
+              `Quote any that hold ${JSON.stringify(delimiter)}.`,
           );
         }
         records.push({

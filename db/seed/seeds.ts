@@ -1,8 +1,7 @@
-import { type FileSource, importDefault, isModulePath, messageOf, stemOf, toSource } from "../../core/mod.ts";
-import { resolveDatabase } from "../connections.ts";
+import { type FileSource, importDefault, isModulePath, messageOf, stemOf } from "../../core/mod.ts";
 import type { Database } from "../database.ts";
 import { SeedError } from "../errors.ts";
-import type { StepOptions } from "../migration/migrations.ts";
+import { StepRunner } from "../step_runner.ts";
 import type { AbstractSeeder } from "./abstract_seeder.ts";
 
 /** The class of a seeder. */
@@ -15,23 +14,7 @@ interface Found {
 }
 
 /** Runs seeders, each in a transaction. */
-export class Seeds {
-  readonly #database: Database;
-  readonly #sources: FileSource[] = [];
-  readonly #onStep: StepOptions["onStep"];
-
-  /** Works on this database, the one with this name, or the default one. */
-  constructor(database?: Database | string, { onStep }: StepOptions = {}) {
-    this.#database = resolveDatabase(database);
-    this.#onStep = onStep;
-  }
-
-  /** Adds a folder of seeders, with its subfolders. */
-  path(directory: string | URL | FileSource): this {
-    this.#sources.push(toSource(directory));
-    return this;
-  }
-
+export class Seeds extends StepRunner {
   /** Runs a seeder, given as its class or its file's stem; with none, all of them, by folder and then by name. It returns their names. */
   async seed(seeder?: SeederClass | string): Promise<string[]> {
     const all = await this.#find();
@@ -53,7 +36,7 @@ export class Seeds {
 
   async #find(): Promise<Found[]> {
     const found: Found[] = [];
-    for (const source of this.#sources) {
+    for (const source of this.sources) {
       for (const path of (await source.list()).filter(isModulePath)) {
         found.push({ name: stemOf(path.split("/").at(-1)!), source, path });
       }
@@ -61,18 +44,18 @@ export class Seeds {
     return found;
   }
 
-  async #run(name: string, load: () => SeederClass | Promise<SeederClass>, found: Found | undefined): Promise<void> {
-    const started = performance.now();
+  #run(name: string, load: () => SeederClass | Promise<SeederClass>, found: Found | undefined): Promise<void> {
     const folder = found?.path.split("/").slice(0, -1).reduce((source, name) => source.at(name), found.source) ??
-      this.#sources[0];
-    try {
-      const type = await load();
-      await this.#database.transaction(async () => {
-        if (await new type(this.#database, folder).run() === false) throw new SeedError("run() returned false");
-      });
-    } catch (cause) {
-      throw new SeedError(`${name} failed, and wrote nothing: ${messageOf(cause)}`, { cause });
-    }
-    this.#onStep?.({ name, action: "seeded", milliseconds: performance.now() - started });
+      this.sources[0];
+    return this.step(name, "seeded", async () => {
+      try {
+        const type = await load();
+        await this.database.transaction(async () => {
+          if (await new type(this.database, folder).run() === false) throw new SeedError("run() returned false");
+        });
+      } catch (cause) {
+        throw new SeedError(`${name} failed, and wrote nothing: ${messageOf(cause)}`, { cause });
+      }
+    });
   }
 }

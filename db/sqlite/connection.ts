@@ -13,6 +13,7 @@ import {
 import { compileRowReader, type RowReader } from "../row_reader.ts";
 import { isSchemaVerb, verbOf } from "../sql/tokens.ts";
 import { formatDate, toInteger } from "../values.ts";
+import { isBusy, whileBusy } from "./busy.ts";
 import { decimalKey, foldDecimals } from "./decimal.ts";
 import { decoderFor } from "./decoders.ts";
 import type { Handle, Prepared, ResultColumn } from "./driver.ts";
@@ -32,29 +33,6 @@ const ERRORS: [RegExp, typeof QueryError][] = [
   [/datatype mismatch|CHECK constraint failed: caldera_type/, InvalidValueError],
   [/CHECK constraint failed/, CheckViolationError],
 ];
-
-/** Whether an error says that another connection holds the lock. */
-export function isBusy(error: unknown): boolean {
-  return /database is locked/.test(messageOf(error));
-}
-
-/** Tries `work` until the database is not locked. SQLite's own waiting would stop the whole process, so it is kept short. */
-export async function whileBusy<T>(seconds: number, work: () => T): Promise<T> {
-  const deadline = performance.now() + seconds * 1000;
-  while (true) {
-    await delay(1 + Math.random() * 10);
-    try {
-      return work();
-    } catch (cause) {
-      if (!isBusy(cause)) throw cause;
-      if (performance.now() < deadline) continue;
-      throw new ConnectionError(
-        `Another connection kept the SQLite database locked for ${seconds} s. Raise busyTimeout.`,
-        { cause },
-      );
-    }
-  }
-}
 
 export class SQLiteConnection implements Connection {
   readonly #handle: Handle;

@@ -1,5 +1,6 @@
+import { kindOf } from "../column_kind.ts";
 import type { Decoder } from "../row_reader.ts";
-import { kindOf, parseDate, toInteger, toTime, unpad } from "../values.ts";
+import { parseDate, toInteger, toTime, unpad } from "../values.ts";
 import { scaleOf } from "./canonical.ts";
 import { formatDecimal } from "./decimal.ts";
 

@@ -1,9 +1,10 @@
+import { type ColumnKind, kindOf } from "../column_kind.ts";
 import { SchemaError } from "../errors.ts";
-import { type ColumnSpec, type ColumnType, isInteger, isNumeric } from "../schema/column.ts";
+import { type ColumnInfo, type ColumnSpec, type ColumnType, isInteger, isNumeric } from "../schema/column.ts";
 import { clauseOf, type ColumnDefinition, replaceClauses, type TableDefinition } from "../schema/definition.ts";
-import { type ColumnInfo, givenName, isIndex, SchemaEditor, type StoredKey } from "../schema/editor.ts";
+import { givenName, SchemaEditor } from "../schema/editor.ts";
+import { isIndex, type StoredKey } from "../schema/key.ts";
 import type { Plan } from "../schema/plan.ts";
-import { type ColumnKind, kindOf } from "../values.ts";
 import type { SQLiteAdapter } from "./adapter.ts";
 import { EXACT_DIGITS, WIDE_DECIMAL } from "./decimal.ts";
 import { SYNTAX } from "./dialect.ts";
@@ -74,12 +75,11 @@ export class SQLiteEditor extends SchemaEditor {
 
   async keys(table: string): Promise<StoredKey[]> {
     const keys: StoredKey[] = declaredKeys(await this.#definition(table)).map((key) => ({ ...key, storedName: "" }));
-    for (
-      const { name, unique } of await this.run<{ name: string; unique: number }>(
-        "SELECT * FROM pragma_index_list(?) WHERE origin = 'c'",
-        table,
-      )
-    ) {
+    const indexes = await this.run<{ name: string; unique: number }>(
+      "SELECT * FROM pragma_index_list(?) WHERE origin = 'c'",
+      table,
+    );
+    for (const { name, unique } of indexes) {
       const columns = await this.list(
         "SELECT name FROM pragma_index_info(?) WHERE name IS NOT NULL ORDER BY seqno",
         name,

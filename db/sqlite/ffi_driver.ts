@@ -46,11 +46,8 @@ export function ffiHandle(database: SQLiteDriver): Handle {
     if (!twin || twin.version !== version) {
       twin?.database.close();
       twin = { version, database: openNative(":memory:") };
-      for (
-        const [definition] of select(
-          "SELECT sql FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite_%'",
-        )
-      ) {
+      const schema = "SELECT sql FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite_%'";
+      for (const [definition] of select(schema)) {
         twin.database.exec(String(definition).replace(/^CREATE VIRTUAL .*/is, ""));
       }
     }

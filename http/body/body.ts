@@ -1,7 +1,8 @@
-import { messageOf } from "../../core/mod.ts";
 import { HttpError } from "../errors.ts";
-import { type HttpOptions, limitOf } from "../options.ts";
-import { nestFields, tooDeep } from "./fields.ts";
+import type { HttpOptions } from "../options.ts";
+import { nestFields } from "./fields.ts";
+import { formEntries } from "./form.ts";
+import { parseJson } from "./json.ts";
 import { readBytes } from "./read.ts";
 
 const UTF8 = new TextDecoder("utf-8", { fatal: true });
@@ -98,47 +99,4 @@ export class Body {
       }
     };
   }
-}
-
-function parseJson(text: string, options: HttpOptions): unknown {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (cause) {
-    throw new HttpError(400, `The request body is not valid JSON: ${messageOf(cause)}`, { cause });
-  }
-  (function inspect(item: unknown, room: number): void {
-    if (typeof item !== "object" || item === null) return;
-    if (room === 0) throw tooDeep(options);
-    // Harmless here, but Object.assign() would make this key a prototype.
-    if (Object.hasOwn(item, "__proto__")) Reflect.deleteProperty(item, "__proto__");
-    for (const child of Array.isArray(item) ? item : Object.values(item)) inspect(child, room - 1);
-  })(value, limitOf(options, "depth"));
-  return value ?? {};
-}
-
-// URLSearchParams would do, but it knows only UTF-8, and silently replaces what is not.
-function* formEntries(bytes: Uint8Array, decode: (bytes: Uint8Array) => string): Generator<[string, string]> {
-  const unescape = (part: Uint8Array) => {
-    const plain = new Uint8Array(part.length);
-    let length = 0;
-    for (let i = 0; i < part.length; i++) {
-      const escaped = part[i] === 0x25 /* % */ ? hexDigit(part[i + 1]) * 16 + hexDigit(part[i + 2]) : NaN;
-      if (escaped >= 0) i += 2;
-      plain[length++] = escaped >= 0 ? escaped : part[i] === 0x2b /* + */ ? 0x20 : part[i];
-    }
-    return decode(plain.subarray(0, length));
-  };
-  for (let start = 0, end; start < bytes.length; start = end + 1) {
-    end = bytes.indexOf(0x26, /* & */ start);
-    if (end < 0) end = bytes.length;
-    if (end === start) continue;
-    const pair = bytes.subarray(start, end);
-    const equals = pair.indexOf(0x3d /* = */);
-    yield equals < 0 ? [unescape(pair), ""] : [unescape(pair.subarray(0, equals)), unescape(pair.subarray(equals + 1))];
-  }
-}
-
-function hexDigit(code: number): number {
-  return parseInt(String.fromCharCode(code), 16);
 }

@@ -1,4 +1,4 @@
-import { Lazy, messageOf, Resource } from "../../core/mod.ts";
+import { Lazy, messageOf, Resource, toTimeout } from "../../core/mod.ts";
 import type { CookieJar } from "../cookie_jar.ts";
 import { ClientError, ClientTimeoutError } from "../errors.ts";
 import { CookieStore } from "./cookie_store.ts";
@@ -21,7 +21,6 @@ export interface RequestOptions extends Payload {
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const MAX_REDIRECTS = 20;
-const MAX_TIMER_SECONDS = 2 ** 31 / 1000;
 // Any other header may be a credential, as X-Api-Key and X-Session are.
 const HEADERS_FOR_ANY_ORIGIN = /^(accept(-.*)?|content-.*|user-agent|range|cache-control)$/;
 
@@ -138,9 +137,7 @@ export class Client extends Resource {
     const name = `${request.method} ${url.origin}${url.pathname}`;
     const seconds = options.timeout ?? this.#timeout;
     const deadline = new AbortController();
-    const timer = seconds > 0 && seconds < MAX_TIMER_SECONDS
-      ? setTimeout(() => deadline.abort(), seconds * 1000)
-      : undefined;
+    const timer = seconds > 0 ? setTimeout(() => deadline.abort(), toTimeout(seconds)) : undefined;
     const signal = AbortSignal.any([deadline.signal, request.signal, ...options.signal ? [options.signal] : []]);
     try {
       const { response, at } = await this.#follow(request, signal);

@@ -1,4 +1,4 @@
-import type { CookieJar as StandardJar } from "npm:tough-cookie@^6.1.1";
+import type { Cookie as StandardCookie, CookieJar as StandardJar } from "npm:tough-cookie@^6.1.1";
 import type { CookieJar } from "../cookie_jar.ts";
 
 const stores = new WeakMap<CookieJar, StandardJar>();
@@ -8,13 +8,16 @@ export class CookieStore {
   readonly #jar: CookieJar;
   readonly #store: StandardJar;
 
-  private constructor(jar: CookieJar, store: StandardJar) {
+  readonly #parse: typeof StandardCookie.parse;
+
+  private constructor(jar: CookieJar, store: StandardJar, parse: typeof StandardCookie.parse) {
     this.#jar = jar;
+    this.#parse = parse;
     this.#store = store;
   }
 
   static async of(jar: CookieJar): Promise<CookieStore> {
-    const { CookieJar: StandardJar } = await import("npm:tough-cookie@^6.1.1");
+    const { Cookie: StandardCookie, CookieJar: StandardJar } = await import("npm:tough-cookie@^6.1.1");
     if (!stores.has(jar)) {
       stores.set(jar, new StandardJar());
       // Cookies that the jar was made with have no line yet.
@@ -23,14 +26,13 @@ export class CookieStore {
       for (const [name, value] of Object.entries(jar.all())) if (!named.has(name)) jar.set(name, value);
       for (const line of lines) jar.set(line);
     }
-    return new CookieStore(jar, stores.get(jar)!);
+    return new CookieStore(jar, stores.get(jar)!, StandardCookie.parse);
   }
 
   /** The `Cookie` header for a URL. A cookie set by hand with no domain belongs to the first host asked. */
   async headerFor(url: URL): Promise<string> {
     for (const line of this.#jar.drain()) {
-      const { Cookie } = await import("npm:tough-cookie@^6.1.1");
-      const cookie = Cookie.parse(line);
+      const cookie = this.#parse(line);
       if (!cookie) continue;
       if (cookie.TTL() <= 0 && !cookie.domain) await this.#forget(cookie.key);
       else await this.#store.setCookie(cookie, `https://${cookie.domain ?? url.host}`, { ignoreError: true });

@@ -1,6 +1,6 @@
 import { parseAccept } from "../accept.ts";
 import type { MiddlewareFunction } from "../chain.ts";
-import { withHeader } from "../responses.ts";
+import { withHeader } from "../with_header.ts";
 
 /** Options for {@linkcode compress}. */
 export interface CompressOptions {

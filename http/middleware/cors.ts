@@ -1,6 +1,6 @@
 import { CalderaError, checkOptionNames } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
-import { withDefaultHeaders, withHeader } from "../responses.ts";
+import { withDefaultHeaders, withHeader } from "../with_header.ts";
 
 /** Options for {@linkcode cors}. */
 export interface CorsOptions {

@@ -1,6 +1,6 @@
 import { Token } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
-import { withHeader } from "../responses.ts";
+import { withHeader } from "../with_header.ts";
 
 /** The key of the ID that {@linkcode requestId} gives a request: `ctx.get(RequestId)`. */
 export const RequestId: Token<string> = new Token("RequestId (add the requestId() middleware)");

@@ -1,5 +1,5 @@
 import type { MiddlewareFunction } from "../chain.ts";
-import { withDefaultHeaders } from "../responses.ts";
+import { withDefaultHeaders } from "../with_header.ts";
 
 /** Options for {@linkcode secureHeaders}. Each is a header's value, or `false` to leave it out. */
 export interface SecureHeadersOptions {

@@ -1,8 +1,8 @@
 import { type FileSource, toSource } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import type { Context } from "../context.ts";
+import { redirect } from "../redirect.ts";
 import { requestPath, splitPath } from "../request_path.ts";
-import { redirect } from "../responses.ts";
 import { contentTypeOf, sendFile } from "../send_file.ts";
 
 /** Options for {@linkcode staticFiles}. */

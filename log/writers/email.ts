@@ -65,9 +65,8 @@ export class EmailWriter extends BatchWriter {
 
     const gravest = messages.reduce((a, b) => LOG_LEVELS.indexOf(b.level) < LOG_LEVELS.indexOf(a.level) ? b : a);
     const others = messages.length + dropped - 1;
-    const subject = `${this.#blank.getSubject()}: ${gravest.level}: ${gravest.text.split("\n", 1)[0].slice(0, 80)}${
-      others > 0 ? ` (and ${others} more)` : ""
-    }`;
+    const headline = gravest.text.split("\n", 1)[0].slice(0, 80) + (others > 0 ? ` (and ${others} more)` : "");
+    const subject = `${this.#blank.getSubject()}: ${gravest.level}: ${headline}`;
     await (this.#mailer ?? Mail).deliver(this.#blank.clone().setSubject(subject).setBody(entries.join("\n\n")));
   }
 }

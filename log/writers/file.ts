@@ -49,7 +49,7 @@ export class FileWriter extends AbstractLogWriter {
     this.#buffer.text += `${this.#isJson ? message.toJsonLine() : message.toString()}\n`;
     if (this.#isScheduled) return;
     this.#isScheduled = true;
-    if (!this.#open) { for (const event of EXIT_EVENTS) addEventListener(event, this.#drain); }
+    if (!this.#open) EXIT_EVENTS.forEach((event) => addEventListener(event, this.#drain));
     Promise.resolve().then(this.#drainScheduled);
   }
 

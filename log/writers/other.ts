@@ -1,5 +1,5 @@
-import { withoutLogging } from "../silence.ts";
 import type { LogMessage } from "../log_message.ts";
+import { withoutLogging } from "../silence.ts";
 import { AbstractLogWriter, type WriterOptions } from "../writer.ts";
 
 /** Options for an {@linkcode OtherWriter}. */

@@ -1,6 +1,7 @@
 import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
 import type { MailBox } from "../mail_box.ts";
-import { type Message, MessageType, RecipientType } from "../message.ts";
+import type { Message } from "../message.ts";
+import { partsOf } from "../parts.ts";
 
 /** What Caldera uses of denomailer's `SMTPClient`. */
 export interface DenomailerClient {
@@ -22,27 +23,19 @@ export class DenomailerAdapter extends AbstractAdapter {
 
   /** Sends a message. denomailer takes it for all its recipients, or throws. */
   async send(message: Message): Promise<Delivery> {
-    const sender = message.getSender()!;
-    const messageId = `<${crypto.randomUUID()}@${sender.getAddress().split("@")[1]}>`;
+    const messageId = `<${crypto.randomUUID()}@${message.getSender()!.getAddress().split("@")[1]}>`;
+    const { text, headers, files, ...parts } = await partsOf(message, format);
     await this.#client.send({
-      from: format(sender),
-      replyTo: message.getReplyTo() && format(message.getReplyTo()!),
-      to: message.getRecipients(RecipientType.To).map(format),
-      cc: message.getRecipients(RecipientType.CC).map(format),
-      bcc: message.getRecipients(RecipientType.BCC).map(format),
-      subject: message.getSubject(),
-      content: await message.getText(),
-      html: message.getType() === MessageType.Html ? message.getBody() : undefined,
-      headers: { "Message-ID": messageId, ...message.getHeaders() },
-      attachments: await Promise.all(
-        message.getAttachments().map(async (attachment) => ({
-          filename: attachment.getName().replace(/[";]/g, "_"),
-          contentType: await attachment.getContentType(),
-          contentID: attachment.getContentId(),
-          encoding: "base64",
-          content: (await attachment.getContents()).toBase64(),
-        })),
-      ),
+      ...parts,
+      content: text,
+      headers: { "Message-ID": messageId, ...headers },
+      attachments: files.map(({ name, contentType, contentId, bytes }) => ({
+        filename: name.replace(/[";]/g, "_"),
+        contentType,
+        contentID: contentId,
+        encoding: "base64",
+        content: bytes.toBase64(),
+      })),
     } as never);
     return acceptedByAll(message, messageId);
   }

@@ -1,9 +1,8 @@
 import { messageOf, type Needs } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
-import { type Attachment, AttachmentType } from "../attachment.ts";
 import { MailConnectionError, MailError } from "../errors.ts";
-import type { MailBox } from "../mail_box.ts";
-import { type Message, MessageType, RecipientType } from "../message.ts";
+import type { Message } from "../message.ts";
+import { type FilePart, partsOf } from "../parts.ts";
 
 /** Options for a {@linkcode MailjetAdapter}. */
 export interface MailjetOptions {
@@ -79,28 +78,24 @@ export class MailjetAdapter extends AbstractAdapter {
 }
 
 async function toPayload(message: Message): Promise<object> {
-  const address = (box: MailBox | undefined) => box && { Email: box.getAddress(), Name: box.getName() };
-  const file = async (attachment: Attachment) => ({
-    ContentType: await attachment.getContentType(),
-    Filename: attachment.getName(),
-    ContentID: attachment.getContentId(),
-    Base64Content: (await attachment.getContents()).toBase64(),
+  const parts = await partsOf(message, (box) => ({ Email: box.getAddress(), Name: box.getName() }));
+  const file = ({ name, contentType, contentId, bytes }: FilePart) => ({
+    ContentType: contentType,
+    Filename: name,
+    ContentID: contentId,
+    Base64Content: bytes.toBase64(),
   });
-  const { regular = [], inline = [] } = Object.groupBy(
-    message.getAttachments(),
-    (attachment) => attachment.getType() === AttachmentType.Regular ? "regular" : "inline",
-  );
   return {
-    From: address(message.getSender()),
-    ReplyTo: address(message.getReplyTo()),
-    To: message.getRecipients(RecipientType.To).map(address),
-    Cc: message.getRecipients(RecipientType.CC).map(address),
-    Bcc: message.getRecipients(RecipientType.BCC).map(address),
-    Subject: message.getSubject(),
-    TextPart: await message.getText(),
-    HTMLPart: message.getType() === MessageType.Html ? message.getBody() : undefined,
-    Headers: message.getHeaders(),
-    Attachments: await Promise.all(regular.map(file)),
-    InlinedAttachments: await Promise.all(inline.map(file)),
+    From: parts.from,
+    ReplyTo: parts.replyTo,
+    To: parts.to,
+    Cc: parts.cc,
+    Bcc: parts.bcc,
+    Subject: parts.subject,
+    TextPart: parts.text,
+    HTMLPart: parts.html,
+    Headers: parts.headers,
+    Attachments: parts.files.filter(({ isInline }) => !isInline).map(file),
+    InlinedAttachments: parts.files.filter(({ isInline }) => isInline).map(file),
   };
 }

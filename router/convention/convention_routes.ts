@@ -77,9 +77,8 @@ export class ConventionRoutes {
           hasFallback ? { slug: "*", kind: "ANY", method: "fallback" } : [],
         );
         for (const { slug, kind, method } of all) {
-          const path = `/${
-            [module, controller, slug].filter((part, index) => part && (index === 0 || part !== "index")).join("/")
-          }`;
+          const segments = [module, ...[controller, slug].filter((part) => part !== "index")].filter(Boolean);
+          const path = `/${segments.join("/")}`;
           yield { methods: kind, path, name: "", handler: `${module && `${module}:`}${type.name}.${method}` };
         }
       }

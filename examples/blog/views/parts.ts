@@ -19,7 +19,8 @@ export function form(
 export function field(label: string, name: string, type = "text", initial = ""): Html {
   const value = Session.old(name) ?? initial;
   const error = Session.errors()[name]?.[0];
-  const attributes = html`id="${name}" name="${name}" aria-invalid="${
+  const isInvalid = String(Boolean(error));
+  const attributes = html`id="${name}" name="${name}" aria-invalid="${isInvalid}" aria-invalid="${
     String(Boolean(error))
   }" aria-describedby="${name}-error"`;
   return html`

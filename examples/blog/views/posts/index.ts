@@ -6,6 +6,8 @@ import { byline } from "../parts.ts";
 export default function index({ list, search }: { list: Page<Post>; search: string | null }): Promise<Html> {
   const { items, page, pages } = list;
   const link = (page: number, text: string) => html`<a href="${Url.route("home", { q: search, page })}">${text}</a>`;
+  const newer = page > 1 && link(page - 1, "← Newer");
+  const older = page < pages && link(page + 1, "Older →");
   return layout("Posts", () =>
     html`
       <div class="heading">
@@ -14,9 +16,7 @@ export default function index({ list, search }: { list: Page<Post>; search: stri
       </div>
       ${items.length > 0 ? items.map(summary) : html`<p>No posts were found.</p>`}
       ${pages > 1 &&
-        html`<nav class="pager">${page > 1 && link(page - 1, "← Newer")}<span>Page ${page} of ${pages}</span>${
-          page < pages && link(page + 1, "Older →")
-        }</nav>`}
+        html`<nav class="pager">${newer}<span>Page ${page} of ${pages}</span>${older}</nav>`}
     `);
 }
 

@@ -1,0 +1,56 @@
+import { CalderaError } from "../core/mod.ts";
+import { parseInvocation, suggest } from "./arguments.ts";
+import { type Command, type Host, UsageError } from "./command.ts";
+import { helpFor, overview } from "./help.ts";
+import { paint } from "./output.ts";
+
+// Each is loaded only to run it or to show its help, which keeps `serve` quick to start.
+const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
+  ["serve", () => import("./commands/serve.ts")],
+  ["routes", () => import("./commands/routes.ts")],
+  ["run", () => import("./commands/run.ts")],
+  ["migrate", () => import("./commands/migrate.ts")],
+  ["rollback", () => import("./commands/rollback.ts")],
+  ["status", () => import("./commands/status.ts")],
+  ["reset", () => import("./commands/reset.ts")],
+  ["seed", () => import("./commands/seed.ts")],
+  ["create-migration", () => import("./commands/create_migration.ts")],
+  ["create-seeder", () => import("./commands/create_seeder.ts")],
+  ["create-controller", () => import("./commands/create_controller.ts")],
+  ["create-model", () => import("./commands/create_model.ts")],
+  ["create-module", () => import("./commands/create_module.ts")],
+  ["permissions", () => import("./commands/permissions.ts")],
+  ["compile", () => import("./commands/compile.ts")],
+]);
+const HELP = /^(--help|-h)$/;
+
+/** Runs the command in `words`, or `serve` if they name none. It returns 0, 1 for a failure, or 2 for a wrong command line. */
+export async function runCommand(words: readonly string[], host: Host): Promise<number> {
+  if (words[0] === "help") words = [...words.slice(1), "--help"];
+  if (HELP.test(words[0])) {
+    console.log(await overview(COMMANDS));
+    return 0;
+  }
+  const [name, ...rest] = words.length === 0 || words[0].startsWith("-") ? ["serve", ...words] : words;
+  try {
+    const load = COMMANDS.get(name);
+    if (!load) throw new UsageError(`"${name}" is no command.${suggest(name, [...COMMANDS.keys()])}`);
+    const { command } = await load();
+    // After a script's name, --help is the script's.
+    if (rest.slice(0, name === "run" ? 1 : undefined).some((word) => HELP.test(word))) {
+      console.log(helpFor(name, command));
+    } else await command.run(host, parseInvocation(rest, command));
+    return 0;
+  } catch (error) {
+    const isExplained = error instanceof CalderaError || error instanceof Deno.errors.NotCapable;
+    console.error("%s", paint("red", "error:", Deno.stderr), isExplained ? error.message : error);
+    // A fault in the user's own migration or seeder is found by its stack.
+    const cause = isExplained && error.cause;
+    if (cause instanceof Error && /^(Type|Reference|Range|Syntax)?Error$/.test(cause.name) && !("code" in cause)) {
+      console.error(cause);
+    }
+    if (!(error instanceof UsageError)) return 1;
+    console.error("%s", `See ${COMMANDS.has(name) ? `${name} ` : ""}--help.`);
+    return 2;
+  }
+}

@@ -1,0 +1,20 @@
+import { Scope } from "../core/mod.ts";
+import type { Context } from "./context.ts";
+import { HttpError } from "./errors.ts";
+
+/**
+ * A redirect. A string always leads to this site, whoever wrote it: extra leading slashes are dropped, and one with a
+ * scheme is a 400 unless it names this origin. To send a client elsewhere, pass a `URL`.
+ */
+export function redirect(to: string | URL, status: 301 | 302 | 303 | 307 | 308 = 302): Response {
+  return new Response(null, { status, headers: { location: to instanceof URL ? to.href : localTarget(to) } });
+}
+
+function localTarget(target: string): string {
+  if (/^[a-z][a-z\d+.-]*:/i.test(target)) {
+    const url = URL.parse(target);
+    if (url && url.origin === (Scope.current().origin as Context | undefined)?.url.origin) return url.href;
+    throw new HttpError(400, "This redirect would leave the site. Only a URL object may, not a string.");
+  }
+  return target.toWellFormed().replace(/^[/\\]+/, "/").replace(/[^!-[\]-~]+/g, encodeURIComponent);
+}
