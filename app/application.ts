@@ -11,7 +11,7 @@ import {
   toSource,
 } from "../core/mod.ts";
 import { Connections, connectionsSlot, Database } from "../db/mod.ts";
-import { type ConnectionInfo, MiddlewareList } from "../http/mod.ts";
+import { type ConnectionInfo, HTTP_OPTIONS, MiddlewareList } from "../http/mod.ts";
 import { Logger, toLogger } from "../log/mod.ts";
 import { Mailer, mailerSlot, toMailer } from "../mail/mod.ts";
 import { Router, routerSlot } from "../router/mod.ts";
@@ -20,7 +20,7 @@ import { yieldsToDenoServe } from "./deno_serve.ts";
 import { FolderRoutes } from "./folder_routes.ts";
 import { Health } from "./health.ts";
 import { Modules, modulesSlot } from "./modules.ts";
-import { type ApplicationOptions, checkOptions } from "./options.ts";
+import { type ApplicationOptions, checkApplicationOptions } from "./options.ts";
 import { addressOf, listen, type ServeOptions, type Server, urlOf } from "./server.ts";
 import { TestClient, type TestClientOptions } from "./test_client.ts";
 
@@ -61,7 +61,7 @@ export class Application extends MiddlewareList implements AsyncDisposable {
   constructor(options: ApplicationOptions = {}) {
     super();
     const scope = this.#scope;
-    this.#options = checkOptions(options);
+    this.#options = checkApplicationOptions(options);
     this.#connections = connectionsSlot.set(new Connections(options.database), scope);
     this.#logger = reporterSlot.set(toLogger(options.log), scope);
     this.#mailer = mailerSlot.set(options.mail && toMailer(options.mail), scope);
@@ -78,10 +78,9 @@ export class Application extends MiddlewareList implements AsyncDisposable {
     if (!this.container.has(Database)) this.container.add(Database, () => this.#connections.get(), "transient");
     if (this.#mailer) this.container.add(Mailer, this.#mailer);
 
-    this.router = routerSlot.set(
-      new Router(this.container, options).setDirectory(options.routing?.urlNamespace ?? ""),
-      scope,
-    );
+    const httpOptions = Object.fromEntries(HTTP_OPTIONS.map((name) => [name, options[name]]));
+    this.router = routerSlot.set(new Router(this.container, httpOptions), scope);
+    this.router.setDirectory(options.routing?.urlNamespace ?? "");
     this.fetch = this.router.fetch;
     this.changed();
     if (options.debug) this.with((_, next) => (queryTraceSlot.set([]), next()));
@@ -159,11 +158,11 @@ export class Application extends MiddlewareList implements AsyncDisposable {
         runScript: (name, args) => Modules.current().runScript(name, args),
         needs: () => [
           ...parts().map((part) => part.needs?.() ?? {}),
-          uploadDirectory ? { read: [uploadDirectory], write: [uploadDirectory] } : {},
+          uploadDirectory ? { read: [toPath(uploadDirectory)], write: [toPath(uploadDirectory)] } : {},
           needs,
         ],
         usesKv: () => this.#sessions.config.store instanceof KvSessionStore,
-        hostname: () => addressOf({}).hostname,
+        hostname: () => addressOf({}).host,
         serve: (options) => this.serve(options).url,
         close: () => this.close(),
       })
@@ -195,7 +194,10 @@ export class Application extends MiddlewareList implements AsyncDisposable {
     return this.close();
   }
 
-  /** Tells the router to compose its middleware again. */
+  /**
+   * Tells the router to compose its middleware again.
+   * @internal
+   */
   protected override changed(): void {
     this.router.attach({
       scope: this.#scope,

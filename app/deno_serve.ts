@@ -1,4 +1,4 @@
-import { bracketHost } from "../core/mod.ts";
+import { formatAddress } from "../core/mod.ts";
 import { addressOf } from "./server.ts";
 
 /**
@@ -10,12 +10,11 @@ export function yieldsToDenoServe(isListening: () => boolean): boolean {
   const words = commandLine();
   if (words) return words.slice(1).find((word) => !word.startsWith("-")) === "serve";
 
-  const { hostname, port } = addressOf({});
-  const host = `${bracketHost(hostname)}:${port}`;
-  if (Deno.permissions.querySync({ name: "net", host }).state === "granted") return false;
+  const { host, port } = addressOf({});
+  if (Deno.permissions.querySync({ name: "net", host: formatAddress(host, port) }).state === "granted") return false;
   addEventListener("unload", () => {
     if (isListening()) return;
-    console.error(`error: Serving needs the flag --allow-net=${hostname}.`);
+    console.error(`error: Serving needs the flag --allow-net=${formatAddress(host)}.`);
     Deno.exit(1);
   });
   return true;

@@ -1,6 +1,6 @@
-import { checkOptionNames, type Container, type Needs } from "../core/mod.ts";
+import { checkOptions, type Container, type Needs } from "../core/mod.ts";
 import type { DatabaseConfig } from "../db/mod.ts";
-import type { HttpOptions, StaticFilesOptions } from "../http/mod.ts";
+import { HTTP_OPTIONS, type HttpOptions, type StaticFilesOptions } from "../http/mod.ts";
 import type { AbstractLogWriter, Logger } from "../log/mod.ts";
 import type { Mailer, MailTransport } from "../mail/mod.ts";
 import type { SessionOptions } from "../session/mod.ts";
@@ -43,25 +43,22 @@ export interface ApplicationOptions extends HttpOptions {
   needs?: Needs;
 }
 
-const KNOWN: Record<keyof ApplicationOptions, true> = {
-  root: true,
-  database: true,
-  session: true,
-  log: true,
-  mail: true,
-  routing: true,
-  publicFiles: true,
-  container: true,
-  shutdownTimeout: true,
-  needs: true,
-  debug: true,
-  limits: true,
-  uploadDirectory: true,
-  keys: true,
-  onError: true,
-};
-
-export function checkOptions(options: ApplicationOptions): ApplicationOptions {
-  checkOptionNames("routing", options.routing ?? {}, ["alwaysRestful", "urlNamespace"]);
-  return checkOptionNames("Application", options, Object.keys(KNOWN));
+export function checkApplicationOptions(options: ApplicationOptions): ApplicationOptions {
+  const { routing = {}, publicFiles = {}, needs = {} } = checkOptions("Application", options, [
+    "root",
+    "database",
+    "session",
+    "log",
+    "mail",
+    "routing",
+    "publicFiles",
+    "container",
+    "shutdownTimeout",
+    "needs",
+    ...HTTP_OPTIONS,
+  ]);
+  checkOptions("routing", routing, ["alwaysRestful", "urlNamespace"]);
+  checkOptions("publicFiles", publicFiles, ["maxAge", "index"]);
+  checkOptions("needs", needs, ["read", "write", "net", "env", "run", "sys"]);
+  return options;
 }

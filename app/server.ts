@@ -1,11 +1,11 @@
-import { bracketHost, CalderaError, optionalEnv, report, withDeadline } from "../core/mod.ts";
+import { CalderaError, checkOptions, formatAddress, optionalEnv, report, toPort, withDeadline } from "../core/mod.ts";
 
 /** Where {@linkcode Application.serve} listens. */
 export interface ServeOptions {
   /** By default `PORT`, or 8000. With 0, any free port. */
-  port?: number;
+  port?: number | string;
   /** By default `HOST`, or 127.0.0.1. */
-  hostname?: string;
+  host?: string;
 }
 
 /** A running server. */
@@ -17,16 +17,13 @@ export interface Server {
 }
 
 /** The address to listen on, from the options, the environment and the defaults. */
-export function addressOf({ port, hostname }: ServeOptions): { port: number; hostname: string } {
-  const given = String(port ?? optionalEnv("PORT") ?? 8000);
-  if (!/^\d{1,5}$/.test(given) || Number(given) > 65_535) {
-    throw new CalderaError(`The port must be a number from 0 to 65535, not ${JSON.stringify(given)}.`);
-  }
-  return { port: Number(given), hostname: hostname ?? optionalEnv("HOST") ?? "127.0.0.1" };
+export function addressOf(options: ServeOptions): { port: number; host: string } {
+  const { port, host } = checkOptions("serve()", options, ["port", "host"]);
+  return { port: toPort(port ?? optionalEnv("PORT") ?? 8000), host: host ?? optionalEnv("HOST") ?? "127.0.0.1" };
 }
 
-export function urlOf(hostname: string, port: number): string {
-  return `http://${bracketHost(hostname)}:${port}`;
+export function urlOf(host: string, port: number): string {
+  return `http://${formatAddress(host, port)}`;
 }
 
 export function listen(
@@ -34,16 +31,16 @@ export function listen(
   options: ServeOptions,
   shutdownTimeout: number,
 ): Server {
-  const { port, hostname } = addressOf(options);
+  const { port, host } = addressOf(options);
   let server: Deno.HttpServer<Deno.NetAddr>;
   try {
-    server = Deno.serve({ port, hostname, onListen() {} }, handler);
+    server = Deno.serve({ port, hostname: host, onListen() {} }, handler);
   } catch (cause) {
     if (cause instanceof Deno.errors.AddrInUse) {
       throw new CalderaError(`Port ${port} is in use. Set PORT to another.`, { cause });
     }
     if (cause instanceof Deno.errors.NotCapable) {
-      throw new CalderaError(`Serving needs the flag --allow-net=${hostname}.`, { cause });
+      throw new CalderaError(`Serving needs the flag --allow-net=${formatAddress(host)}.`, { cause });
     }
     throw cause;
   }
@@ -54,7 +51,7 @@ export function listen(
       server.unref();
     });
   return {
-    url: urlOf(hostname, server.addr.port),
+    url: urlOf(host, server.addr.port),
     shutdown: () => stopping ??= stop(),
   };
 }

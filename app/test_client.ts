@@ -1,3 +1,4 @@
+import { checkOptions } from "../core/mod.ts";
 import { Client, type ConnectionInfo, CookieJar, type Payload, withoutBody } from "../http/mod.ts";
 import { ApplicationError } from "./errors.ts";
 
@@ -30,8 +31,9 @@ export class TestClient extends Client {
   readonly #connection: ConnectionInfo;
 
   /** Makes a client with no cookies. */
-  constructor(target: Fetcher, { ip = "127.0.0.1", origin = "http://localhost" }: TestClientOptions = {}) {
+  constructor(target: Fetcher, options: TestClientOptions = {}) {
     super();
+    const { ip = "127.0.0.1", origin = "http://localhost" } = checkOptions("TestClient", options, ["ip", "origin"]);
     this.#target = target;
     this.#origin = new URL(origin);
     this.#connection = { remoteAddr: { transport: "tcp", hostname: ip, port: 0 } };
@@ -41,8 +43,9 @@ export class TestClient extends Client {
   /** Does as a browser does: opens a page, and posts a form with that page's CSRF token to `action`, by default the page itself. */
   async submit(
     page: string,
-    { action = page, fields, files }: Pick<Payload, "fields" | "files"> & { action?: string } = {},
+    options: Pick<Payload, "fields" | "files"> & { action?: string } = {},
   ): Promise<Response> {
+    const { action = page, fields, files } = checkOptions("submit()", options, ["action", "fields", "files"]);
     const headers = { accept: "text/html" };
     const form = await this.get(page, { headers });
     if (!form.ok) throw new ApplicationError(`The page ${page} answered ${form.status}, so it has no form to submit.`);
@@ -50,12 +53,18 @@ export class TestClient extends Client {
     return await this.post(action, { headers: { ...headers, referer: form.url }, fields: { _csrf, ...fields }, files });
   }
 
-  /** The URL of a path. */
+  /**
+   * The URL of a path.
+   * @internal
+   */
   protected override resolve(url: string | URL, base: URL = this.#origin): URL {
     return super.resolve(url, base);
   }
 
-  /** Calls the application. */
+  /**
+   * Calls the application.
+   * @internal
+   */
   protected override async transport(url: URL, init: RequestInit): Promise<Response> {
     const response = await this.#target.fetch(new Request(url, init), this.#connection);
     return init.method === "HEAD" ? await withoutBody(response) : response;

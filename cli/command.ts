@@ -14,9 +14,10 @@ export interface Host {
   needs(): Needs[];
   /** Whether its sessions are on Deno KV. */
   usesKv(): boolean;
+  /** The host that it would listen on. */
   hostname(): string;
   /** Starts serving, and returns the URL. */
-  serve(options: { port?: number; hostname?: string }): string;
+  serve(options: { port?: string; host?: string }): string;
   close(): Promise<void>;
 }
 

@@ -73,7 +73,10 @@ export class Container {
     return unit.own(service!) as T;
   }
 
-  /** A new service for `key`, whatever its lifetime. */
+  /**
+   * A new service for `key`, whatever its lifetime.
+   * @internal
+   */
   create<T>(key: ServiceKey<T>): T {
     if (this.#building.includes(key)) {
       const cycle = [...this.#building, key].map(({ name }) => name).join(" -> ");

@@ -10,7 +10,10 @@ export interface SourceFile {
   stream(start?: number, end?: number): ReadableStream<Uint8Array>;
 }
 
-/** A tree of an application's files: a folder on disk, or a compiled manifest. Paths are relative, with `/`. */
+/**
+ * A tree of an application's files: a folder on disk, or a compiled manifest. Paths are relative, with `/`.
+ * @internal
+ */
 export interface FileSource {
   /** The same source, seen from one of its folders. */
   at(directory: string): FileSource;

@@ -1,7 +1,10 @@
 import { CalderaError } from "./errors.ts";
 import type { FileSource, SourceFile } from "./file_source.ts";
 
-/** An application's files as the `compile` command embeds them, by path. */
+/**
+ * An application's files as the `compile` command embeds them, by path.
+ * @internal
+ */
 export interface Manifest {
   /** A loader for each module. */
   modules: Record<string, () => Promise<Record<string, unknown>>>;

@@ -8,6 +8,7 @@ export * from "./container.ts";
 export * from "./crypto.ts";
 export * from "./disk_file.ts";
 export * from "./disk_source.ts";
+export * from "./endpoint.ts";
 export * from "./environment.ts";
 export * from "./errors.ts";
 export * from "./file_source.ts";

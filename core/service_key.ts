@@ -14,15 +14,22 @@ export class Token<T> {
 /** What a container looks a service up by: its class or a {@linkcode Token}. */
 export type ServiceKey<T> = Token<T> | (abstract new (...needs: never[]) => T);
 
-/** The keys that supply a list of constructor arguments. */
+/**
+ * The keys that supply a list of constructor arguments.
+ * @internal
+ */
 export type KeysOf<Needs extends readonly unknown[]> = { readonly [I in keyof Needs]: KeyOf<Needs[I]> };
 
-/** A class or token that gives `T`. The `type` member keeps a class, which also has a `name`, from passing as any token. */
+/**
+ * A class or token that gives `T`. The `type` member keeps a class, which also has a `name`, from passing as any token.
+ * @internal
+ */
 export type KeyOf<T> = (Token<T> & { prototype?: never }) | (abstract new (...needs: never[]) => T);
 
 /**
  * What a class must declare for a container to build it. An `inject` list written `as const` is checked by position;
  * a plain array is checked by its members.
+ * @internal
  */
 export type Injectable<C> = C extends abstract new (...needs: infer Needs) => unknown
   ? C extends { inject: infer List extends readonly unknown[] }

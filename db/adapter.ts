@@ -10,7 +10,10 @@ export interface Statement {
   sql: string;
   /** The values, in order. */
   params: unknown[];
-  /** The declared types of result columns that the engine cannot tell, by name. */
+  /**
+   * The declared types of result columns that the engine cannot tell, by name.
+   * @internal
+   */
   types?: Record<string, string>;
 }
 

@@ -28,6 +28,11 @@ export class BoundedCache<T> {
     return value;
   }
 
+  delete(key: string): void {
+    const entry = this.#entries.get(key);
+    if (this.#entries.delete(key)) this.#onDrop?.(entry!.value);
+  }
+
   clear(): void {
     for (const { value } of this.#entries.values()) this.#onDrop?.(value);
     this.#entries.clear();

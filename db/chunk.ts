@@ -1,3 +1,4 @@
+import { checkOptions } from "../core/mod.ts";
 import type { Row, Statement } from "./adapter.ts";
 import type { Database } from "./database.ts";
 import { InvalidQueryError } from "./errors.ts";
@@ -17,8 +18,9 @@ export async function* chunkRows(
   database: Database,
   query: Statement,
   size: number,
-  { key }: ChunkOptions = {},
+  options: ChunkOptions = {},
 ): AsyncGenerator<Row[]> {
+  let { key } = checkOptions("chunk()", options, ["key"]);
   if (!Number.isSafeInteger(size) || size < 1) {
     throw new InvalidQueryError(`A chunk's size is a whole number above 0, not ${size}.`);
   }

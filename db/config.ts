@@ -3,13 +3,13 @@ import { Database, type DatabaseOptions } from "./database.ts";
 import { DatabaseError } from "./errors.ts";
 import { MySQLAdapter } from "./mysql/adapter.ts";
 import { PostgresAdapter } from "./postgres/adapter.ts";
-import type { ServerOptions } from "./server_adapter.ts";
-import { SQLiteAdapter, type SQLiteOptions } from "./sqlite/adapter.ts";
+import type { ServerAdapterOptions } from "./server_options.ts";
+import { SQLiteAdapter, type SQLiteAdapterOptions } from "./sqlite/adapter.ts";
 
 /** One connection: settings with a `type`, a URL (`sqlite:`, `mysql:` or `postgres:`), an adapter or a database. */
 export type ConnectionConfig =
-  | ({ type: "sqlite" } & SQLiteOptions & DatabaseOptions)
-  | ({ type: "mysql" | "postgres" } & ServerOptions & DatabaseOptions)
+  | ({ type: "sqlite" } & SQLiteAdapterOptions & DatabaseOptions)
+  | ({ type: "mysql" | "postgres" } & ServerAdapterOptions & DatabaseOptions)
   | string
   | URL
   | Adapter
@@ -17,6 +17,8 @@ export type ConnectionConfig =
 
 /** One connection, or several by name. The first is the default, and a name in place of a connection points to that one. */
 export type DatabaseConfig = ConnectionConfig | Record<string, ConnectionConfig>;
+
+const ADAPTERS = { sqlite: SQLiteAdapter, mysql: MySQLAdapter, postgres: PostgresAdapter };
 
 /** The connections of a configuration, by name. A lone one is called `primary`. */
 export function namedConfigs(config: DatabaseConfig): Record<string, ConnectionConfig> {
@@ -30,10 +32,11 @@ export function toDatabase(config: ConnectionConfig): Database {
   if (config instanceof Database) return config;
   if (typeof config === "string" || config instanceof URL) return new Database(adapterForUrl(String(config)));
   if (config && "dialect" in config) return new Database(config);
-  if (config?.type === "sqlite") return new Database(new SQLiteAdapter(config), config);
-  if (config?.type === "mysql") return new Database(new MySQLAdapter(config), config);
-  if (config?.type === "postgres") return new Database(new PostgresAdapter(config), config);
-  throw new DatabaseError(`A database's type is "sqlite", "mysql" or "postgres", not ${JSON.stringify(config?.type)}.`);
+  const { type, logValues, ...options } = { ...config };
+  if (!Object.hasOwn(ADAPTERS, type)) {
+    throw new DatabaseError(`A database's type is "sqlite", "mysql" or "postgres", not ${JSON.stringify(type)}.`);
+  }
+  return new Database(new ADAPTERS[type](options), { logValues });
 }
 
 function adapterForUrl(url: string): Adapter {

@@ -1,4 +1,4 @@
-import { type HasNeeds, type Needs, report, Resource, Scope, Slot } from "../core/mod.ts";
+import { checkOptions, type HasNeeds, type Needs, report, Resource, Scope, Slot } from "../core/mod.ts";
 import type { Adapter, Connection, QueryResult, Row, Statement } from "./adapter.ts";
 import { type ChunkOptions, chunkRows } from "./chunk.ts";
 import type { Dialect } from "./dialect.ts";
@@ -41,8 +41,9 @@ export class Database extends Resource implements HasNeeds {
   readonly #logValues: boolean;
 
   /** Makes a database, which connects at its first query. */
-  constructor(adapter: Adapter, { logValues = false }: DatabaseOptions = {}) {
+  constructor(adapter: Adapter, options: DatabaseOptions = {}) {
     super();
+    const { logValues = false } = checkOptions("Database", options, ["logValues"]);
     this.adapter = adapter;
     this.dialect = adapter.dialect;
     this.#logValues = logValues;

@@ -64,18 +64,28 @@ export class Db {
   }
 
   /** Opens a transaction on the default database. */
-  static async beginTransaction(): Promise<void> {
+  static async begin(): Promise<void> {
     await Db.getAdapter().begin();
   }
 
-  /** Commits what {@linkcode Db.beginTransaction} opened. */
+  /** Commits what {@linkcode Db.begin} opened. */
   static async commit(): Promise<void> {
     await Db.getAdapter().commit();
   }
 
-  /** Rolls back what {@linkcode Db.beginTransaction} opened. */
-  static async rollBack(): Promise<void> {
+  /** Rolls back what {@linkcode Db.begin} opened. */
+  static async rollback(): Promise<void> {
     await Db.getAdapter().rollback();
+  }
+
+  /** Koldy's name for {@linkcode Db.begin}. */
+  static beginTransaction(): Promise<void> {
+    return Db.begin();
+  }
+
+  /** Koldy's name for {@linkcode Db.rollback}. */
+  static rollBack(): Promise<void> {
+    return Db.rollback();
   }
 
   /** Starts a `SELECT`, whose rows have the type `T`. */

@@ -20,7 +20,10 @@ export interface RowLock {
   onLocked?: "NOWAIT" | "SKIP LOCKED";
 }
 
-/** How an engine spells SQL. The methods here are the standard; each engine overrides where it differs. */
+/**
+ * How an engine spells SQL. The methods here are the standard; each engine overrides where it differs. An adapter of
+ * your own takes its dialect from the built-in adapter for the same engine.
+ */
 export abstract class Dialect {
   /** The engine. */
   abstract readonly name: "sqlite" | "mysql" | "postgres";
@@ -31,11 +34,20 @@ export abstract class Dialect {
   abstract readonly syntax: Syntax;
   /** The most parameters in one statement. */
   readonly maxParameters: number = 65_535;
-  /** What opens a transaction. */
+  /**
+   * What opens a transaction.
+   * @internal
+   */
   readonly begin: string = "BEGIN";
-  /** What follows a table's name to insert a row of defaults. */
+  /**
+   * What follows a table's name to insert a row of defaults.
+   * @internal
+   */
   readonly defaultValues: string = "DEFAULT VALUES";
-  /** Whether `INSERT` can give its rows back. */
+  /**
+   * Whether `INSERT` can give its rows back.
+   * @internal
+   */
   readonly hasReturning: boolean = true;
 
   /**
@@ -44,7 +56,10 @@ export abstract class Dialect {
    */
   abstract editor(database: Database): Promise<SchemaEditor>;
 
-  /** Matches text against a pattern, whatever its case, with `\` as the escape. */
+  /**
+   * Matches text against a pattern, whatever its case, with `\` as the escape.
+   * @internal
+   */
   abstract like(left: string, right: string, pattern: unknown): string;
 
   /** A name, quoted. */
@@ -52,69 +67,108 @@ export abstract class Dialect {
     return `"${name.replaceAll('"', '""')}"`;
   }
 
-  /** The placeholder for the value at a position, counted from 1. */
+  /**
+   * The placeholder for the value at a position, counted from 1.
+   * @internal
+   */
   placeholder(_position: number): string {
     return "?";
   }
 
-  /** A checked value, as the driver must get it. */
+  /**
+   * A checked value, as the driver must get it.
+   * @internal
+   */
   encode(value: Value): unknown {
     return value instanceof Date ? formatDate(value) : value;
   }
 
-  /** A value that a builder compares with a column. */
+  /**
+   * A value that a builder compares with a column.
+   * @internal
+   */
   comparand(value: unknown, _column: ColumnReference): unknown {
     return value;
   }
 
-  /** A value that a builder writes to a column. */
+  /**
+   * A value that a builder writes to a column.
+   * @internal
+   */
   storable(value: unknown, _column: ColumnReference): unknown {
     return value;
   }
 
-  /** The SQL of a column, or of what it is compared with, wrapped as they need to compare rightly. */
+  /**
+   * The SQL of a column, or of what it is compared with, wrapped as they need to compare rightly.
+   * @internal
+   */
   comparable(sql: string, _column: ColumnReference): string {
     return sql;
   }
 
-  /** The declared type of a column, where results of `MIN`, `MAX` and `SUM` do not carry it. */
+  /**
+   * The declared type of a column, where results of `MIN`, `MAX` and `SUM` do not carry it.
+   * @internal
+   */
   declaredType(_column: ColumnReference): string | undefined {
     return undefined;
   }
 
-  /** A call of one of the functions that builders accept. */
+  /**
+   * A call of one of the functions that builders accept.
+   * @internal
+   */
   call(name: string, argument: string, _column: ColumnReference): string {
     return name === "AVG" ? `CAST(AVG(${argument}) AS DOUBLE PRECISION)` : `${name}(${argument})`;
   }
 
-  /** A column plus an amount. */
+  /**
+   * A column plus an amount.
+   * @internal
+   */
   add(sql: string, amount: string, _column: ColumnReference): string {
     return `${sql} + ${amount}`;
   }
 
-  /** The keywords of a join. */
+  /**
+   * The keywords of a join.
+   * @internal
+   */
   join(kind: string): string {
     return `${kind} JOIN`;
   }
 
-  /** A condition with one of PostgreSQL's JSON operators. */
+  /**
+   * A condition with one of PostgreSQL's JSON operators.
+   * @internal
+   */
   jsonCondition(_left: string, operator: string, _right: string[]): string {
     throw new UnsupportedFeatureError(
       `The JSON operator ${operator} needs PostgreSQL. On ${this.name}, use whereRaw().`,
     );
   }
 
-  /** One term of `ORDER BY`. */
+  /**
+   * One term of `ORDER BY`.
+   * @internal
+   */
   order(render: () => string, direction: string, nulls?: string): string {
     return `${render()} ${direction}${nulls ? ` NULLS ${nulls}` : ""}`;
   }
 
-  /** The clause that locks rows, with a space in front. */
+  /**
+   * The clause that locks rows, with a space in front.
+   * @internal
+   */
   lock({ isShared, onLocked }: RowLock): string {
     return ` FOR ${isShared ? "SHARE" : "UPDATE"}${onLocked ? ` ${onLocked}` : ""}`;
   }
 
-  /** The clause that updates these quoted columns when a row repeats the quoted key. */
+  /**
+   * The clause that updates these quoted columns when a row repeats the quoted key.
+   * @internal
+   */
   upsert(key: string[], columns: string[]): string {
     const action = columns.length === 0
       ? "NOTHING"

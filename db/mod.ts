@@ -44,6 +44,7 @@ export * from "./seed/abstract_seeder.ts";
 export type * from "./seed/import_options.ts";
 export * from "./seed/seeds.ts";
 export * from "./server_adapter.ts";
+export * from "./server_options.ts";
 export type * from "./sql/parameters.ts";
 export * from "./sqlite/adapter.ts";
 export type * from "./sqlite/ffi_driver.ts";

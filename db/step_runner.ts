@@ -1,4 +1,4 @@
-import { checkOptionNames, type FileSource, toSource } from "../core/mod.ts";
+import { checkOptions, type FileSource, toSource } from "../core/mod.ts";
 import { resolveDatabase } from "./connections.ts";
 import type { Database } from "./database.ts";
 
@@ -28,7 +28,7 @@ export abstract class StepRunner {
 
   /** Works on this database, the one with this name, or the default one. */
   constructor(database?: Database | string, options: StepOptions = {}) {
-    this.#onStep = checkOptionNames(new.target.name, options, ["onStep"]).onStep;
+    this.#onStep = checkOptions(new.target.name, options, ["onStep"]).onStep;
     this.database = resolveDatabase(database);
   }
 

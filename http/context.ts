@@ -28,7 +28,10 @@ export class Context<Params = Record<string, string>> {
   params!: Params;
   /** The error that the response stands for, once one has been turned into a response. */
   error: unknown = undefined;
-  /** The options of the router or application that took the request. */
+  /**
+   * The options of the router or application that took the request.
+   * @internal
+   */
   readonly options: HttpOptions;
 
   #request: Request;
@@ -41,7 +44,10 @@ export class Context<Params = Record<string, string>> {
   #values: Map<ServiceKey<unknown>, unknown> | undefined;
   #hooks: ResponseHook[] | undefined;
 
-  /** Wraps a request. Routers do this for you. */
+  /**
+   * Wraps a request. Routers do this for you.
+   * @internal
+   */
   constructor(request: Request, container: Container, options: HttpOptions = {}, connection?: ConnectionInfo) {
     this.#request = request;
     this.#container = container;

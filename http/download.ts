@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { openFile, Scope, toPath } from "../core/mod.ts";
+import { checkOptions, openFile, Scope, toPath } from "../core/mod.ts";
 import { Context } from "./context.ts";
 import { NotFoundError } from "./errors.ts";
 import { contentTypeOf, sendFile } from "./send_file.ts";
@@ -25,6 +25,7 @@ export async function download(
   source: string | URL | Blob | Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array>,
   options: DownloadOptions = {},
 ): Promise<Response> {
+  checkOptions("download()", options, ["name", "type", "inline"]);
   const path = typeof source === "string" || source instanceof URL ? toPath(source) : undefined;
   const name = options.name ?? (path ? basename(path) : source instanceof File ? source.name : "download");
   const plain = name.replace(/[^ -~]|["\\%/]/g, "_");

@@ -1,4 +1,4 @@
-import { CalderaError, report, Scope, toJson } from "../core/mod.ts";
+import { CalderaError, checkOptions, report, Scope, toJson } from "../core/mod.ts";
 
 /** One server-sent event. */
 export interface ServerEvent {
@@ -36,8 +36,9 @@ export interface EventStreamOptions {
  */
 export function eventStream(
   source: AsyncIterable<ServerEvent | string> | ((signal: AbortSignal) => AsyncIterable<ServerEvent | string>),
-  { heartbeat = 15 }: EventStreamOptions = {},
+  options: EventStreamOptions = {},
 ): Response {
+  const { heartbeat = 15 } = checkOptions("eventStream()", options, ["heartbeat"]);
   const left = new AbortController();
   // A scope of its own keeps the request in sight after the response has been handed over.
   const scope = Scope.current().nest();

@@ -7,7 +7,10 @@ const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;
 export class Html {
   readonly #content: string | Promise<string>;
 
-  /** Wraps markup as it is, without escaping. */
+  /**
+   * Wraps markup as it is, without escaping.
+   * @internal
+   */
   constructor(content: string | Promise<string>) {
     this.#content = content;
     // A failure belongs to whoever renders this, which may be later or never.

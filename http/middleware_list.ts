@@ -36,6 +36,9 @@ export class MiddlewareList {
     return [...new Set([...outer.filter((entry) => !this.#removed.has(entry)), ...this.#added])];
   }
 
-  /** Called after each change, so that a subclass can drop what it has cached. */
+  /**
+   * Called after each change, so that a subclass can drop what it has cached.
+   * @internal
+   */
   protected changed(): void {}
 }

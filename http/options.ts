@@ -1,4 +1,4 @@
-import { CalderaError } from "../core/mod.ts";
+import { CalderaError, checkOptions } from "../core/mod.ts";
 import type { Context } from "./context.ts";
 
 /** Bounds on a request's body. Sizes are in bytes. */
@@ -45,12 +45,15 @@ export interface HttpOptions {
   /** Bounds on request bodies. */
   limits?: Limits;
   /** Where large uploads wait until their request ends. By default, the system's temporary folder. */
-  uploadDirectory?: string;
+  uploadDirectory?: string | URL;
   /** Keys for signed cookies, of 32 characters or more. The first signs and all verify, so rotate by adding in front. */
   keys?: readonly string[];
   /** Makes the response for an error, as a handler would, or returns nothing to get the default one. */
   onError?: (error: unknown, ctx: Context) => unknown;
 }
+
+/** The names in {@linkcode HttpOptions}. */
+export const HTTP_OPTIONS = ["debug", "limits", "uploadDirectory", "keys", "onError"] as const;
 
 const MIB = 1024 * 1024;
 const DEFAULT_LIMITS: Required<Limits> = {
@@ -69,10 +72,9 @@ export function limitOf(options: HttpOptions, name: keyof Limits): number {
 
 /** Refuses options that would quietly turn a guard off, such as a limit of `NaN`. */
 export function checkHttpOptions(options: HttpOptions): void {
-  for (const [name, value] of Object.entries(options.limits ?? {})) {
-    if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
-      throw new CalderaError(`limits.${name} is unknown. The limits are ${Object.keys(DEFAULT_LIMITS).join(", ")}.`);
-    }
+  const { limits = {} } = checkOptions("Router", options, HTTP_OPTIONS);
+  checkOptions("limits", limits, Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]);
+  for (const [name, value] of Object.entries(limits)) {
     if (value !== undefined && !(typeof value === "number" && value >= 0)) {
       throw new CalderaError(`limits.${name} must be a number, 0 or more, not ${Deno.inspect(value)}.`);
     }

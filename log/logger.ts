@@ -1,4 +1,4 @@
-import { type LogLevel, Resource } from "../core/mod.ts";
+import { checkOptions, type LogLevel, Resource } from "../core/mod.ts";
 import { LOG_LEVELS, LogMessage } from "./log_message.ts";
 import { makeRedactor, type Redactor } from "./serialize.ts";
 import type { AbstractLogWriter } from "./writer.ts";
@@ -18,8 +18,9 @@ export class Logger extends Resource {
   #isWriting = false;
 
   /** Makes a logger. */
-  constructor(writers: readonly AbstractLogWriter[], { redact }: LoggerOptions = {}) {
+  constructor(writers: readonly AbstractLogWriter[], options: LoggerOptions = {}) {
     super();
+    const { redact } = checkOptions("Logger", options, ["redact"]);
     this.writers = [...writers];
     const pairs = LOG_LEVELS.map((level) => [level, writers.filter(({ levels }) => levels.includes(level))] as const);
     this.#byLevel = new Map(pairs.filter(([, takers]) => takers.length > 0));

@@ -62,7 +62,7 @@ export function serialize(value: unknown, isSecret: Redactor, ancestors: object[
 }
 
 function serializeObject(value: Record<string, unknown>, isSecret: Redactor, ancestors: object[]): string {
-  if (value.constructor !== Object) {
+  if (value.constructor !== Object || value.toJSON) {
     const plain = simplify(value, isSecret, ancestors);
     if (Array.isArray(plain)) {
       const more = plain.length > MAX_ITEMS ? `,"[${plain.length - MAX_ITEMS} more]"` : "";

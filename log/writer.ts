@@ -2,7 +2,7 @@ import { CalderaError, type HasNeeds, type LogLevel, messageOf, type Needs, Reso
 import { LOG_LEVELS, type LogMessage } from "./log_message.ts";
 
 /** The options of every log writer. */
-export interface WriterOptions {
+export interface LogWriterOptions {
   /**
    * Whether it writes at all.
    * @default {true}
@@ -13,12 +13,21 @@ export interface WriterOptions {
 }
 
 /** The options of the writers that write lines. */
-export interface LineOptions extends WriterOptions {
+export interface LineWriterOptions extends LogWriterOptions {
   /**
    * Lines for people, or a JSON object on each line.
    * @default {"text"}
    */
   format?: "text" | "json";
+}
+
+/** The names in {@linkcode LogWriterOptions}. */
+export const WRITER_OPTIONS = ["enabled", "levels"] as const;
+
+/** Whether a `format` asks for JSON lines. */
+export function isJsonFormat({ format = "text" }: LineWriterOptions): boolean {
+  if (format === "text" || format === "json") return format === "json";
+  throw new CalderaError(`A log's format is "text" or "json", not ${JSON.stringify(format)}.`);
 }
 
 const COMPLAIN_EVERY_MS = 60_000;
@@ -31,7 +40,7 @@ export abstract class AbstractLogWriter extends Resource implements HasNeeds {
   #lastComplaint = -Infinity;
 
   /** Reads the options. */
-  constructor({ enabled = true, levels = LOG_LEVELS.filter((level) => level !== "sql") }: WriterOptions = {}) {
+  constructor({ enabled = true, levels = LOG_LEVELS.filter((level) => level !== "sql") }: LogWriterOptions = {}) {
     super();
     const unknown = levels.find((level) => !LOG_LEVELS.includes(level));
     if (unknown !== undefined) {

@@ -1,4 +1,4 @@
-import { type HasNeeds, type Needs, report, Resource } from "../core/mod.ts";
+import { checkOptions, type HasNeeds, messageOf, type Needs, report, Resource } from "../core/mod.ts";
 import { acceptedByAll, type Delivery, type MailTransport } from "./adapter.ts";
 import { MailError } from "./errors.ts";
 import type { MailBox } from "./mail_box.ts";
@@ -16,24 +16,28 @@ export class Mailer extends Resource implements HasNeeds {
   readonly #from: MailerOptions["from"];
 
   /** Makes a mailer. */
-  constructor(adapter: MailTransport, { from }: MailerOptions = {}) {
+  constructor(adapter: MailTransport, options: MailerOptions = {}) {
     super();
     this.#adapter = adapter;
-    this.#from = from;
+    this.#from = checkOptions("Mailer", options, ["from"]).from;
   }
 
-  /** Whether every recipient was accepted. It never throws: the cause of a `false` goes to the log. */
+  /** Whether every recipient was accepted. It never throws: the cause of a `false` goes to the log and to `getError()`. */
   async send(message: Message): Promise<boolean> {
+    const subject = JSON.stringify(message.getSubject());
+    let error: Error | undefined;
     try {
       const { rejected } = await this.deliver(message);
       if (rejected.length > 0) {
-        report("error", `The mail ${JSON.stringify(message.getSubject())} was refused for ${rejected.join(", ")}.`);
+        error = new MailError(`The mail ${subject} was refused for ${rejected.join(", ")}.`);
+        report("error", error.message);
       }
-      return rejected.length === 0;
-    } catch (error) {
-      report("error", `The mail ${JSON.stringify(message.getSubject())} was not sent:`, error);
-      return false;
+    } catch (cause) {
+      error = cause instanceof Error ? cause : new MailError(messageOf(cause), { cause });
+      report("error", `The mail ${subject} failed:`, cause);
     }
+    message.setError(error);
+    return error === undefined;
   }
 
   /** Sends a message, and tells which recipients were accepted. It throws if none was. */

@@ -47,6 +47,7 @@ export class Message {
   #recipients: { box: MailBox; type: RecipientType }[] = [];
   #attachments: Attachment[] = [];
   #headers: Record<string, string> = {};
+  #error: Error | undefined;
 
   /** Makes a message. A string is plain text unless `type` says otherwise, and a template is HTML. */
   constructor(subject = "", body: MessageBody = "", type?: MessageType) {
@@ -170,6 +171,16 @@ export class Message {
   /** Sends this through the current mailer, as `Mail.send` does. */
   send(): Promise<boolean> {
     return Mail.send(this);
+  }
+
+  /** Why the last `send` of this message gave `false`, if it did. */
+  getError(): Error | undefined {
+    return this.#error;
+  }
+
+  /** @internal */
+  setError(error: Error | undefined): void {
+    this.#error = error;
   }
 
   /** A copy that can change without changing this one. */

@@ -1,3 +1,4 @@
+import { checkOptions } from "../core/mod.ts";
 import { type ConnectionInfo, type Context, MiddlewareList } from "../http/mod.ts";
 import type { AnyHandler, Handler } from "./handler.ts";
 import type { ParamsOf } from "./params.ts";
@@ -97,8 +98,9 @@ export class Group<Prefix extends string = ""> extends MiddlewareList {
   mount(
     prefix: string,
     handler: (request: Request, connection: ConnectionInfo) => Response | Promise<Response>,
-    { stripPrefix = true }: MountOptions = {},
+    options: MountOptions = {},
   ): Route {
+    const { stripPrefix = true } = checkOptions("mount()", options, ["stripPrefix"]);
     const route: Route = this.#add(undefined, `${prefix}/{mounted*}`, (ctx: Context) => {
       const connection: ConnectionInfo = { remoteAddr: { transport: "tcp", hostname: ctx.ip, port: 0 } };
       if (!stripPrefix) return handler(ctx.request, connection);
@@ -121,7 +123,10 @@ export class Group<Prefix extends string = ""> extends MiddlewareList {
     return this.#name;
   }
 
-  /** Tells the router to rebuild its table. */
+  /**
+   * Tells the router to rebuild its table.
+   * @internal
+   */
   protected override changed(): void {
     this.list.invalidate();
   }

@@ -6,10 +6,18 @@ import { RouteError } from "./errors.ts";
 /** A function that answers a request with a `Response`, text, an `html` template, data for JSON, or nothing. */
 export type HandlerFunction<Params = Record<string, string>> = (ctx: Context<Params>) => unknown;
 
-/** The names of a controller's methods that can answer a request. */
-export type ActionOf<C> =
-  & { [Name in keyof C]: C[Name] extends (ctx: never) => unknown ? Name : never }[keyof C]
+/**
+ * The names of a controller's methods that can answer a request with these parameters.
+ * @internal
+ */
+export type ActionOf<C, Params> =
+  & { [Name in keyof C]: C[Name] extends (ctx: infer Wanted) => unknown ? Fits<Wanted, Params, Name> : never }[keyof C]
   & string;
+
+/** `Yes`, unless the context that a method wants names a parameter that the slug is known to lack. */
+type Fits<Wanted, Params, Yes> = Wanted extends { params: infer Needed }
+  ? string extends keyof Needed | keyof Params ? Yes : Params extends Needed ? Yes : never
+  : Yes;
 
 /** A function, or a controller's class and the name of its method. */
 export type Handler<Params = Record<string, string>, C = unknown> =
@@ -19,7 +27,7 @@ export type Handler<Params = Record<string, string>, C = unknown> =
       & C
       & (new (...needs: never[]) => unknown)
       & NoInfer<C extends { inject: unknown } ? Injectable<C> : unknown>,
-    action: NoInfer<C extends new (...needs: never[]) => infer Instance ? ActionOf<Instance> : never>,
+    action: NoInfer<C extends new (...needs: never[]) => infer Instance ? ActionOf<Instance, Params> : never>,
   ];
 
 /** A handler whose types were checked where it was given. */

@@ -21,18 +21,21 @@ export class Input {
     return Object.hasOwn(all, name) ? all[name] : undefined;
   }
 
-  /** One parameter. If it is missing or empty, the request ends with 400. */
-  static async requireParam(name: string): Promise<unknown> {
+  /** One parameter: text, or from JSON also a number or boolean. If it is missing, empty or more than that, the request ends with 400. */
+  static async requireParam(name: string): Promise<string | number | boolean> {
     return (await Input.requireParams(name))[name];
   }
 
-  /** These parameters. If any is missing or empty, the request ends with a 400 that names each such one. */
-  static async requireParams<Name extends string>(...names: Name[]): Promise<Record<Name, unknown>> {
+  /** Several parameters, as {@linkcode Input.requireParam} gives them. The 400 names each one at fault. */
+  static async requireParams<Name extends string>(...names: Name[]): Promise<Record<Name, string | number | boolean>> {
     const all = await Input.all();
     const missing = names.filter((name) => !Object.hasOwn(all, name) || (all[name] ?? "") === "");
     if (missing.length > 0) {
       throw new HttpError(400, `Missing parameter${missing.length > 1 ? "s" : ""}: ${missing.join(", ")}.`);
     }
-    return Object.fromEntries(names.map((name) => [name, all[name]])) as Record<Name, unknown>;
+    // Handed to a model in place of a key, `id[role]=admin` would be a condition of the client's choosing.
+    const compound = names.filter((name) => typeof all[name] === "object");
+    if (compound.length > 0) throw new HttpError(400, `Send one plain value for: ${compound.join(", ")}.`);
+    return Object.fromEntries(names.map((name) => [name, all[name]])) as Record<Name, string | number | boolean>;
   }
 }

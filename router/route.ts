@@ -77,7 +77,10 @@ export class Route extends MiddlewareList {
     return this;
   }
 
-  /** Tells the router to rebuild its table. */
+  /**
+   * Tells the router to rebuild its table.
+   * @internal
+   */
   protected override changed(): void {
     this.#onChange();
   }

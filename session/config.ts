@@ -1,4 +1,4 @@
-import { checkOptionNames } from "../core/mod.ts";
+import { checkOptions } from "../core/mod.ts";
 import { Cookie, type SameSite } from "../http/mod.ts";
 import { SessionError } from "./errors.ts";
 import type { SessionRecord } from "./record.ts";
@@ -78,7 +78,8 @@ export function toSessionConfig(options: SessionOptions): SessionConfig {
     httpOnly: options.httpOnly ?? true,
     cookieSameSite: options.cookieSameSite ?? "Lax",
   };
-  checkOptionNames("A session", options, Object.keys(config));
+  checkOptions("session", options, Object.keys(config) as (keyof SessionConfig)[]);
+  checkOptions("transport", options.transport ?? {}, ["type", "headerName"]);
   if (!(idleTimeout > 0 && Number.isFinite(idleTimeout) && absoluteTimeout > 0 && cookieLife >= 0)) {
     throw new SessionError("idleTimeout and absoluteTimeout are seconds above 0, and cookieLife is 0 or more.");
   }

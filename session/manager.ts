@@ -1,4 +1,4 @@
-import { Lazy, report, Scope, sha256, Slot } from "../core/mod.ts";
+import { checkOptions, Lazy, report, Scope, sha256, Slot } from "../core/mod.ts";
 import { Context, formKeeperSlot, withDefaultHeaders, withHeader } from "../http/mod.ts";
 import { ActiveSession } from "./active_session.ts";
 import { deadlineOf, type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
@@ -9,7 +9,7 @@ import { StoreAccess } from "./store_access.ts";
 import type { Codec } from "./values.ts";
 
 /** Options for `Session.start()`. */
-export interface StartOptions {
+export interface SessionStartOptions {
   /**
    * Whether an ID that the store does not know becomes a new session's. Pass `false` if the ID came from a client.
    * @default {true}
@@ -73,7 +73,8 @@ export class SessionManager {
     formKeeperSlot.set(this.#keepForm, scope);
   }
 
-  async start(id?: string | null, { create = true }: StartOptions = {}): Promise<ActiveSession> {
+  async start(id?: string | null, options: SessionStartOptions = {}): Promise<ActiveSession> {
+    const { create = true } = checkOptions("Session.start()", options, ["create"]);
     const holder = holderSlot.local() ?? this.#hold();
     if (id && holder.session?.state.isDestroyed) replace(holder, undefined);
     else SessionManager.inUse();

@@ -1,4 +1,4 @@
-import { CalderaError, checkOptionNames, sha256 } from "../core/mod.ts";
+import { CalderaError, checkOptions, sha256 } from "../core/mod.ts";
 import { type Context, HttpError, type MiddlewareFunction, withDefaultHeaders } from "../http/mod.ts";
 import type { SessionStore } from "./store.ts";
 import { StoreAccess } from "./store_access.ts";
@@ -25,7 +25,7 @@ const limitsOnStore = new WeakMap<SessionStore, number>();
 
 /** Answers 429, with `Retry-After`, to a client that makes too many requests. Counting is atomic on every store. */
 export function rateLimit(options: RateLimitOptions): MiddlewareFunction {
-  checkOptionNames("rateLimit()", options, ["limit", "window", "key", "store", "name"]);
+  checkOptions("rateLimit()", options, ["limit", "window", "key", "store", "name"]);
   const { limit, window = 60, key = networkOf, store = new MemorySessionStore() } = options;
   if (!(Number.isSafeInteger(limit) && limit > 0 && window > 0 && window < Infinity)) {
     throw new CalderaError("rateLimit() needs a whole `limit` above 0, and a `window` above 0.");

@@ -1,7 +1,7 @@
 import type { ActiveSession } from "./active_session.ts";
 import type { SessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
-import { SessionManager, type StartOptions } from "./manager.ts";
+import { SessionManager, type SessionStartOptions } from "./manager.ts";
 
 function active(): ActiveSession {
   const started = SessionManager.inUse();
@@ -25,7 +25,7 @@ export class Session {
   private constructor() {}
 
   /** Loads the session, once. An ID that a client sends is never adopted unless the store knows it; one passed here is. */
-  static start(id?: string | null, options?: StartOptions): Promise<ActiveSession> {
+  static start(id?: string | null, options?: SessionStartOptions): Promise<ActiveSession> {
     return SessionManager.current().start(id, options);
   }
 

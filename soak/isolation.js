@@ -11,19 +11,17 @@ import {
   Session,
   Token,
 } from "@caldera/core";
-import { emptyDatabase } from "../tests/support/engines.js";
+import { ownService } from "../tests/support/services.js";
 import { testApp } from "../tests/support/http.js";
 import { sleep } from "../tests/support/system.js";
 
 /** Many users at once, each of whom must see only their own session, transaction, `who` and per-request service. */
 export async function isolation({ engine, users, visits }) {
+  await using server = engine === "sqlite" ? undefined : await ownService(engine);
   const Basket = new Token("Basket");
   const misattributed = [];
-  await using empty = await emptyDatabase(engine);
   await using app = testApp({
-    database: engine === "sqlite"
-      ? { type: engine, file: ":memory:", acquireTimeout: 60 }
-      : { type: engine, url: empty.url, acquireTimeout: 60 },
+    database: { type: engine, ...server ? { url: server.url } : { file: ":memory:" }, acquireTimeout: 60 },
     session: { store: new KvSessionStore({ path: ":memory:" }) },
     container: new Container().add(Basket, () => [], "request"),
     log: [new OtherWriter({ exec: ({ who, text }) => who === text || misattributed.push(text) })],
@@ -39,11 +37,11 @@ export async function isolation({ engine, users, visits }) {
     ctx.get(Basket).push(user);
     (await Session.start()).getOrSet("visits", () => []).push(user);
     await jitter();
-    await Db.beginTransaction();
+    await Db.begin();
     await Db.insert("visit", { user_id: Number(user) }).exec();
     await jitter();
     const row = await Db.select("visit").where("id", Db.getAdapter().lastInsertId()).fetchFirst();
-    await (user % 2 ? Db.rollBack() : Db.commit());
+    await (user % 2 ? Db.rollback() : Db.commit());
     Log.info(user);
     return { visits: Session.get("visits"), basket: app.container.get(Basket), row: row.user_id };
   });

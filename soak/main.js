@@ -1,5 +1,5 @@
 // deno task soak [word ...]: runs the trials whose name holds one of the words, or all. Each starts its own servers on
-// loopback, is bounded in count and time, and fails by an assertion. tests/soak_test.js runs a short form of each.
+// loopback, is bounded in count and time, and fails by an assertion. tests/soak_test.js runs the untimed ones in short.
 import assert from "node:assert/strict";
 import { deno, ROOT } from "../tests/support/system.js";
 import { crashes } from "./crashes.js";
@@ -9,9 +9,7 @@ import { outages } from "./outages.js";
 import { cluster, sharedFiles } from "./processes.js";
 import { scaling } from "./scaling.js";
 
-const engines = ["sqlite", "postgres", "mysql"].filter((engine) =>
-  engine === "sqlite" || Deno.env.get(`TEST_${engine.toUpperCase()}_URL`)
-);
+const ENGINES = ["sqlite", "postgres", "mysql"];
 
 const TRIALS = {
   "cluster": () => cluster({ restarts: 30 }),
@@ -20,7 +18,7 @@ const TRIALS = {
   "outages, postgres": () => outages({ engine: "postgres", seconds: 3 }),
   "outages, mysql": () => outages({ engine: "mysql", seconds: 3 }),
   ...Object.fromEntries(
-    engines.map((engine) => [`isolation, ${engine}`, () => isolation({ engine, users: 500, visits: 6 })]),
+    ENGINES.map((engine) => [`isolation, ${engine}`, () => isolation({ engine, users: 500, visits: 6 })]),
   ),
   "memory": () => memory({ requests: 1_000_000 }),
   async "scaling"() {

@@ -1,10 +1,11 @@
-import { Application, Db, Model, Router, Validation } from "@caldera/core";
+import { Application, Db, download, Model, Router, Validation } from "@caldera/core";
 
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const request = (path, init) => new Request(`http://localhost${path}`, init);
 const router = new Router(undefined, { limits: { fields: 1e6 } });
 router.post("/", async (ctx) => void await ctx.body());
 router.get("/{a}-{b}-{c}x", () => {});
+router.get("/file", () => download(new URL(import.meta.url)));
 const post = (type, body) => () =>
   router.fetch(request("/", { method: "POST", headers: { "content-type": type }, body }));
 /** Work that may refuse its input, which is made before the timing starts. */
@@ -50,6 +51,10 @@ const WORK = {
     (n) => `${"min:1|".repeat(n / 10)}regex:/${"[|".repeat(n * 10)}`,
     (text) => new Validation().condition("a", text),
   ),
+  "ranges": (n) => {
+    const headers = { range: `bytes=${"0".repeat(n * 10)}-${"1".repeat(n * 10)}-` };
+    return async () => (await router.fetch(request("/file", { headers }))).body.cancel();
+  },
   "rule values": attempt(
     (n) => `${"1".repeat(n * 50)}!`,
     (a) => new Validation().condition("a", "email|url|slug|numeric|date|alpha").validate({ a }),

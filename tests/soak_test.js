@@ -4,8 +4,7 @@ import { isolation } from "../soak/isolation.js";
 import { memory } from "../soak/memory.js";
 import { outages } from "../soak/outages.js";
 import { cluster, sharedFiles } from "../soak/processes.js";
-import { onEachEngine } from "./support/engines.js";
-import { hasPermissions, program, systemTest } from "./support/needs.js";
+import { program, systemTest } from "./support/needs.js";
 import { PROGRAMS } from "./support/services.js";
 
 // Each trial fails by its own assertions, and its summary shows that it did the work.
@@ -37,9 +36,11 @@ systemTest(
   PROGRAMS.redis,
 );
 
-onEachEngine("Concurrent users never see each other's session, transaction, who or service", async (engine) => {
-  assert.match(await isolation({ engine, users: 100, visits: 2 }), /no crossing/);
-}, { ignore: !hasPermissions });
+for (const engine of ["sqlite", "postgres", "mysql"]) {
+  systemTest(`Concurrent users never see each other's session, transaction, who or service [${engine}]`, async () => {
+    assert.match(await isolation({ engine, users: 100, visits: 2 }), /no crossing/);
+  }, engine === "sqlite" || PROGRAMS[engine]);
+}
 
 systemTest("Memory stays flat over many requests and a 90 MiB upload", async () => {
   assert.match(await memory({ requests: 10_000 }), /upload added/);

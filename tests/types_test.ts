@@ -1,6 +1,6 @@
 // What the compiler must accept and refuse. `deno test` fails if a line marked as an error compiles.
 import assert from "node:assert/strict";
-import { Container, type Context, Db, Model, Router, Token, Validation } from "@caldera/core";
+import { Container, type Context, Db, Input, Model, Router, Token, Validation } from "@caldera/core";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 
@@ -21,6 +21,12 @@ Deno.test("Router types parameters from the slug, and a controller's methods fro
     });
   });
   router.get("/users/{id}", [Users, "show"]);
+  router.get("/users/{id}/{tab?}" as string, [Users, "show"]);
+  router.get(["built", "{late}"].join("/"), ({ params }) => params.late);
+  // @ts-expect-error: the method needs an id
+  router.get("/users/{name}", [Users, "show"]);
+  // @ts-expect-error: the id may be absent
+  router.get("/users/{id?}", [Users, "show"]);
   // @ts-expect-error: no such method
   router.get("/users", [Users, "index"]);
   class Miswired {
@@ -72,6 +78,8 @@ Deno.test("Validation.validate() types its result from the rules", () => {
     .condition("age", "integer|min:18")
     .condition("role", "required|in:admin,editor")
     .condition("note", "nullable|string")
+    .condition("at", "datetime|after:2020-01-01")
+    .condition("price", "decimal:2|min:0")
     .condition("address.city", "required|string")
     .condition("items.*.qty", "required|integer")
     .validate({ email: "a@example.com", role: "admin", address: { city: "Oslo" } });
@@ -81,6 +89,8 @@ Deno.test("Validation.validate() types its result from the rules", () => {
     address: { city: string };
     age?: number;
     note?: string | null;
+    at?: Date;
+    price?: string;
     items?: { qty: number }[];
   }>;
   assert.equal(data.address.city, "Oslo");
@@ -98,6 +108,7 @@ Deno.test("Model and Db.select() type their columns", () => {
   new User().name = 5;
   const _queries = async () => {
     (await User.fetchOne(1))?.name satisfies string | undefined;
+    await User.fetchOneOrFail(await Input.requireParam("id"));
     (await User.select().fetchAllObj())[0] satisfies User;
     (await Db.select("users").fetchAllObj(User))[0] satisfies User;
     (await Db.select<{ id: number }>("users").fetchAll())[0].id satisfies number;

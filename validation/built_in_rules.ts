@@ -122,9 +122,19 @@ export const BUILT_IN_RULES: Readonly<Record<string, Factory>> = {
     test: (value) =>
       Number.isSafeInteger(typeof value === "string" && /^[+-]?\d+$/.test(value.trim()) ? Number(value) : value),
   }),
+  decimal(places) {
+    expect(/^[1-9]\d?$/.test(places ?? ""), "the most decimal places, such as 2");
+    const pattern = new RegExp(String.raw`^[+-]?\d+(\.\d{1,${places}})?$`);
+    return {
+      type: "decimal",
+      details: { places: places! },
+      test: (value) => (typeof value === "string" || typeof value === "number") && pattern.test(String(value).trim()),
+    };
+  },
   boolean: plain({ type: "boolean", test: (value) => toBoolean(value) !== undefined }),
   array: plain({ type: "other", test: (value) => Array.isArray(value) }),
   date: plain({ type: "date", test: (value) => !Number.isNaN(toTime(value)) }),
+  datetime: plain({ type: "instant", test: (value) => !Number.isNaN(toTime(value)) }),
   after: dated(true),
   before: dated(false),
   in(parameter) {

@@ -1,4 +1,4 @@
-import { toBoolean, toNumber } from "./formats.ts";
+import { toBoolean, toNumber, toTime } from "./formats.ts";
 import type { Check, Fields, RuleFunction, ValueType } from "./rule.ts";
 
 interface Checker {
@@ -25,7 +25,17 @@ function compilePicker(fields: Field[]): Picker {
   ) as Picker;
 }
 
-const TYPE_PRIORITY: ValueType[] = ["number", "boolean", "other", "text", "date", "digits", "choice"];
+const TYPE_PRIORITY: ValueType[] = [
+  "decimal",
+  "instant",
+  "number",
+  "boolean",
+  "other",
+  "text",
+  "date",
+  "digits",
+  "choice",
+];
 
 /** One step of a key, with its rules and the steps below it. */
 export class Field {
@@ -77,6 +87,10 @@ export class Field {
         return toNumber(value);
       case "boolean":
         return toBoolean(value);
+      case "instant":
+        return new Date(toTime(value));
+      case "decimal":
+        return String(value).trim();
       default:
         return typeof value === "string" ? value : value instanceof Date ? value.toJSON() : String(value);
     }

@@ -4,7 +4,9 @@ import type { ValueType } from "./rule.ts";
 /** How a value is measured, which also picks the message. */
 export function unitOf(value: unknown, type: ValueType | undefined): "array" | "file" | "number" | "text" {
   if (typeof value === "object") return Array.isArray(value) ? "array" : value instanceof Blob ? "file" : "text";
-  return type === "number" || type !== "text" && !Number.isNaN(toNumber(value)) ? "number" : "text";
+  return type === "number" || type === "decimal" || type !== "text" && !Number.isNaN(toNumber(value))
+    ? "number"
+    : "text";
 }
 
 /** A value's size in its unit, or `NaN` if it has none. */

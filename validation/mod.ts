@@ -7,5 +7,4 @@
 export * from "./errors.ts";
 export { DEFAULT_MESSAGES, type Messages } from "./messages.ts";
 export type { CustomRule, Fields, Lookup, RuleFunction, RuleObject, Rules } from "./rule.ts";
-export type * from "./validated.ts";
 export * from "./validation.ts";

@@ -51,7 +51,7 @@ export interface Check {
 }
 
 /** What a rule makes of its field: `text` is measured in characters, and the others are converted. */
-export type ValueType = "text" | "digits" | "date" | "choice" | "number" | "boolean" | "other";
+export type ValueType = "text" | "digits" | "date" | "choice" | "number" | "decimal" | "instant" | "boolean" | "other";
 
 /** Whether a value is absent, `null`, or only white space. */
 export function isBlank(value: unknown): boolean {

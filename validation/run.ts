@@ -21,7 +21,7 @@ export class Run implements Siblings {
   later: (() => Promise<void>)[] | undefined = undefined;
   readonly #input: Fields;
   readonly #wording: Wording;
-  /** The index at each `*` on the way to the field being checked. */
+  /** The index at each `*` on the way to the field being checked. It changes in place, so copy it to keep it. */
   #indexes: number[] | undefined;
 
   constructor(input: Fields, wording: Wording) {
@@ -69,26 +69,28 @@ export class Run implements Siblings {
     }
     if (!items) return field.pick(this, value as Fields);
     const outer = this.#indexes;
-    const list: unknown[] = [];
-    for (const [index, item] of (value as unknown[]).entries()) {
-      if (this.issues?.length === MAX_ISSUES) break;
-      this.#indexes = outer ? [...outer, index] : [index];
+    const given = value as unknown[];
+    const list: unknown[] = new Array(given.length);
+    // One list of indexes serves all the items, since a long list's cost is mostly that of collecting garbage.
+    const indexes = this.#indexes = outer ? [...outer, 0] : [0];
+    for (let index = 0; index < given.length && this.issues?.length !== MAX_ISSUES; index++) {
+      indexes[indexes.length - 1] = index;
       // A blank item keeps its place, so that parallel lists stay in line.
-      list.push(this.check(items, item) ?? null);
+      list[index] = this.check(items, given[index]) ?? null;
     }
     this.#indexes = outer;
     return list;
   }
 
   #defer(field: Field, check: Check & { name: string }, value: unknown): void {
-    const indexes = this.#indexes;
+    const indexes = this.#indexes?.slice();
     (this.later ??= []).push(async () => {
       if (!await check.test(field.convert(value), this, field.type)) this.#fail(field, check, value, indexes);
     });
   }
 
   #runCustoms(field: Field, value: unknown): void {
-    const indexes = this.#indexes;
+    const indexes = this.#indexes?.slice();
     const key = pathOf(field.key, indexes).join(".");
     // So that `fields[key]` is the value for a nested key too.
     const fields = key === field.name ? this.#input : Object.create(this.#input, { [key]: { value } });

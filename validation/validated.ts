@@ -1,4 +1,7 @@
-/** The rules in a string or list, as a union of their texts. */
+/**
+ * The rules in a string or list, as a union of their texts.
+ * @internal
+ */
 export type RuleTexts<Rules> = Rules extends readonly (infer Item)[] ? RuleTexts<Item>
   : Rules extends `${infer First}|${infer Rest}` ? RuleTexts<First> | RuleTexts<Rest>
   : Rules extends ` ${infer Trimmed}` | `${infer Trimmed} ` ? RuleTexts<Trimmed>
@@ -6,69 +9,44 @@ export type RuleTexts<Rules> = Rules extends readonly (infer Item)[] ? RuleTexts
   : "custom";
 
 /** The items of a list that is joined by commas. */
-export type ListItems<List extends string> = List extends `${infer First},${infer Rest}` ? First | ListItems<Rest>
+type ListItems<List extends string> = List extends `${infer First},${infer Rest}` ? First | ListItems<Rest>
   : List;
 
 /** `Yes` if any of the rules is one of `Wanted`, else `No`. */
-export type IfRule<Rules, Wanted, Yes, No> = [Extract<Rules, Wanted>] extends [never] ? No : Yes;
+type IfRule<Rules, Wanted, Yes, No> = [Extract<Rules, Wanted>] extends [never] ? No : Yes;
+
+/** What each rule makes of its value. Of a field's rules, the one that is listed first here decides. */
+type Conversions<Rules> = [
+  [`decimal:${string}`, string],
+  ["datetime", Date],
+  ["integer" | "numeric", number],
+  ["boolean", boolean],
+  ["array", unknown[]],
+  ["file" | "image" | `${"max_size" | "file_type"}:${string}`, File],
+  [`in:${string}`, Rules extends `in:${infer List}` ? ListItems<List> : never],
+  ["string" | "alpha" | "alphanum" | "num" | "slug" | "email" | "url" | "uuid" | "date", string],
+  [`${"regex" | "after" | "before"}:${string}`, string],
+];
 
 /** The type of a value that has passed these rules. */
-export type RuledValue<Rules> = IfRule<
-  Rules,
-  "integer" | "numeric",
-  number,
-  IfRule<
-    Rules,
-    "boolean",
-    boolean,
-    IfRule<
-      Rules,
-      "array",
-      unknown[],
-      IfRule<
-        Rules,
-        "file" | "image" | `max_size:${string}` | `file_type:${string}`,
-        File,
-        IfRule<
-          Rules,
-          `in:${string}`,
-          Rules extends `in:${infer List}` ? ListItems<List> : never,
-          IfRule<
-            Rules,
-            | "string"
-            | "alpha"
-            | "alphanum"
-            | "num"
-            | "slug"
-            | "email"
-            | "url"
-            | "uuid"
-            | "date"
-            | `${"regex" | "after" | "before"}:${string}`,
-            string,
-            unknown
-          >
-        >
-      >
-    >
-  >
->;
+type RuledValue<Rules, Left = Conversions<Rules>> = Left extends [[infer Wanted, infer Type], ...infer Rest]
+  ? [Extract<Rules, Wanted>] extends [never] ? RuledValue<Rules, Rest> : Type
+  : unknown;
 
 /** The first step of each field's key. */
-export type FirstSteps<Fields> = Fields extends [`${infer Step}.${string}`, unknown] ? Step
+type FirstSteps<Fields> = Fields extends [`${infer Step}.${string}`, unknown] ? Step
   : Fields extends [infer Key extends string, unknown] ? Key
   : never;
 
 /** The fields below a step, with that step taken off their keys. */
-export type FieldsBelow<Fields, Step extends string> = Fields extends [`${Step}.${infer Rest}`, infer Rules]
-  ? [Rest, Rules]
+type FieldsBelow<Fields, Step extends string> = Fields extends [`${Step}.${infer Rest}`, infer Rules] ? [Rest, Rules]
   : never;
 
 /** The rules of the field at a step. */
-export type RulesAt<Fields, Step> = Fields extends [Step, infer Rules] ? Rules : never;
+type RulesAt<Fields, Step> = Fields extends [Step, infer Rules] ? Rules : never;
 
 /** The type of the value at a step: a list, an object, or a plain value. */
-export type ValueAt<Fields, Step extends string> =
+type ValueAt<Fields, Step extends string> =
   | ([FieldsBelow<Fields, Step>] extends [never] ? RuledValue<RulesAt<Fields, Step>>
     : "*" extends FirstSteps<FieldsBelow<Fields, Step>> ? (
         | ValueAt<FieldsBelow<Fields, Step>, "*">
@@ -78,7 +56,7 @@ export type ValueAt<Fields, Step extends string> =
   | IfRule<RulesAt<Fields, Step>, "nullable", null, never>;
 
 /** The steps that are always in the result: required ones, and objects that hold one. */
-export type RequiredSteps<Fields, Step = FirstSteps<Fields>> = Step extends string ? IfRule<
+type RequiredSteps<Fields, Step = FirstSteps<Fields>> = Step extends string ? IfRule<
     RulesAt<Fields, Step>,
     "required",
     Step,
@@ -88,7 +66,10 @@ export type RequiredSteps<Fields, Step = FirstSteps<Fields>> = Step extends stri
   >
   : never;
 
-/** The result of a `Validation` whose fields are these pairs of a key and its rules. */
+/**
+ * The result of a `Validation` whose fields are these pairs of a key and its rules.
+ * @internal
+ */
 export type Validated<Fields> = [Fields] extends [never] ? Record<string, unknown>
   : (
     & { [Step in RequiredSteps<Fields>]: ValueAt<Fields, Step> }

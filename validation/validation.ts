@@ -1,4 +1,5 @@
 import {
+  checkOptions,
   groupIssues,
   isClass,
   messageOf,
@@ -51,7 +52,7 @@ export class Validation<Known = never> implements StandardSchema<Validated<Known
 
   /** Makes a validation with no conditions. */
   constructor(options: ValidationOptions = {}) {
-    this.#options = options;
+    this.#options = checkOptions("Validation", options, ["messages", "labels", "rules", "lookup"]);
     this.#named = new Map(Object.entries(options.rules ?? {}));
   }
 

@@ -1,5 +1,5 @@
 import { basename, join, resolve } from "node:path";
-import { bracketHost, CalderaError, toPath } from "../../core/mod.ts";
+import { CalderaError, formatAddress, toPath } from "../../core/mod.ts";
 import { type Command, rootOf } from "../command.ts";
 import { entrySource } from "../entry_file.ts";
 import { toFlags } from "../flags.ts";
@@ -25,7 +25,7 @@ export const command: Command = {
     const output = flags.get("--output") ?? join("dist", basename(root));
     // HOST is read when the binary runs, and a container needs it to be 0.0.0.0.
     const permissions = toFlags([
-      { net: [bracketHost(host.hostname()), "127.0.0.1", "0.0.0.0"], env: ["HOST", "PORT"] },
+      { net: [formatAddress(host.hostname()), "127.0.0.1", "0.0.0.0"], env: ["HOST", "PORT"] },
       ...host.needs(),
     ]);
     const target = flags.has("--target") ? [`--target=${flags.get("--target")}`] : [];

@@ -1,4 +1,4 @@
-import { bracketHost } from "../../core/mod.ts";
+import { formatAddress } from "../../core/mod.ts";
 import type { Command } from "../command.ts";
 import { toFlags } from "../flags.ts";
 
@@ -7,7 +7,7 @@ export const command: Command = {
     "Print the least Deno flags that this configuration needs to serve. Uploads over 1 MiB also need an uploadDirectory.",
   run(host) {
     const own = {
-      net: [bracketHost(host.hostname())],
+      net: [formatAddress(host.hostname())],
       env: ["HOST", "PORT"],
       read: host.root ? [host.root] : undefined,
     };

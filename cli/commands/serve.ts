@@ -23,7 +23,7 @@ export const command: Command = {
     // A broken controller should stop the start, not the first request.
     await host.conventionRoutes();
 
-    const url = host.serve({ port: port === undefined ? undefined : Number(port), hostname: flags.get("--host") });
+    const url = host.serve({ port, host: flags.get("--host") });
     const stop = Promise.withResolvers<void>();
     let firstSignalAt: number | undefined;
     const onSignal = () => {

@@ -1,4 +1,4 @@
-import { importDefault, messageOf, queryTraceSlot, Scope, type TracedQuery } from "../../core/mod.ts";
+import { checkOptions, importDefault, messageOf, queryTraceSlot, Scope, type TracedQuery } from "../../core/mod.ts";
 import type { Database } from "../database.ts";
 import { MigrationError } from "../errors.ts";
 import { Delete } from "../query/delete.ts";
@@ -55,7 +55,8 @@ export class Migrations extends StepRunner {
   }
 
   /** Runs the pending migrations as one batch, and returns their names. It stops at the first that fails. */
-  migrate({ force = true, dryRun = false }: MigrateOptions = {}): Promise<string[]> {
+  async migrate(options: MigrateOptions = {}): Promise<string[]> {
+    const { force = true, dryRun = false } = checkOptions("migrate()", options, ["force", "dryRun"]);
     const plan = async () => {
       const { applied, pending } = await this.status();
       const [next, newest] = [pending[0], applied.at(-1)!];
@@ -66,7 +67,7 @@ export class Migrations extends StepRunner {
       }
       return pending;
     };
-    return dryRun ? plan() : this.#exclusively(async () => await this.#apply(await plan()));
+    return await (dryRun ? plan() : this.#exclusively(async () => await this.#apply(await plan())));
   }
 
   /** Undoes the last so many batches, newest first, or with -1 all. It returns the names undone. */

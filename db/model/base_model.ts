@@ -17,6 +17,7 @@ import {
   soleKeyOf,
   tableOf,
   toGroup,
+  withoutColumns,
 } from "./model_class.ts";
 import { type FetchOptions, findAll, findOne, ModelSelect } from "./model_select.ts";
 import { deleteRows, insertRow, updateRows } from "./persistence.ts";
@@ -114,19 +115,34 @@ export class BaseModel<T extends object = Row> {
     return resolveDatabase(this.adapter);
   }
 
+  /** Runs `work` in a transaction on the model's database. */
+  static async transaction<T>(work: (database: Database) => T | Promise<T>): Promise<T> {
+    return await this.getAdapter().transaction(work);
+  }
+
   /** Opens a transaction on the model's database. */
-  static async beginTransaction(): Promise<void> {
+  static async begin(): Promise<void> {
     await this.getAdapter().begin();
   }
 
-  /** Commits what {@linkcode BaseModel.beginTransaction} opened. */
+  /** Commits what {@linkcode BaseModel.begin} opened. */
   static async commit(): Promise<void> {
     await this.getAdapter().commit();
   }
 
-  /** Rolls back what {@linkcode BaseModel.beginTransaction} opened. */
-  static async rollBack(): Promise<void> {
+  /** Rolls back what {@linkcode BaseModel.begin} opened. */
+  static async rollback(): Promise<void> {
     await this.getAdapter().rollback();
+  }
+
+  /** Koldy's name for {@linkcode BaseModel.begin}. */
+  static beginTransaction(): Promise<void> {
+    return this.begin();
+  }
+
+  /** Koldy's name for {@linkcode BaseModel.rollback}. */
+  static rollBack(): Promise<void> {
+    return this.rollback();
   }
 
   /** Makes models of rows that were read from the table, so that `save()` updates them. */
@@ -203,9 +219,7 @@ export class BaseModel<T extends object = Row> {
 
   /** The columns that are not hidden, and the relations that are loaded. */
   toJSON(): Record<string, unknown> {
-    const data: Row = { ...this.getData(), ...Object.fromEntries(relatedOf(this)) };
-    for (const column of this.#type.hidden) delete data[column];
-    return data;
+    return withoutColumns({ ...this.getData(), ...Object.fromEntries(relatedOf(this)) }, this.#type.hidden);
   }
 
   /** The one row of `type` whose `foreignKey` holds this row's key. It defaults to this class's name and `_id`. */

@@ -32,9 +32,10 @@ export type KeyValue =
   | string
   | number
   | bigint
+  | boolean
   | Date
   | Uint8Array
-  | readonly (string | number | bigint | Date | Uint8Array)[];
+  | readonly (string | number | bigint | boolean | Date | Uint8Array)[];
 
 /** Picks a model's rows: by primary key, by columns' values, or by any conditions. */
 export type ModelCondition<M> = KeyValue | Partial<RowOf<M>> | Where | ((where: Where) => unknown) | Expression;
@@ -42,6 +43,13 @@ export type ModelCondition<M> = KeyValue | Partial<RowOf<M>> | Where | ((where: 
 /** The class's table, or else its name in snake case. */
 export function tableOf(type: ModelClass<unknown>): string {
   return type.table ?? snakeCase(type.name);
+}
+
+/** A copy of a row without some of its columns. */
+export function withoutColumns(row: Row, columns: readonly string[]): Row {
+  const copy = { ...row };
+  for (const column of columns) delete copy[column];
+  return copy;
 }
 
 export function snakeCase(name: string): string {

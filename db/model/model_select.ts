@@ -1,3 +1,5 @@
+import { checkOptions } from "../../core/mod.ts";
+import type { Row } from "../adapter.ts";
 import { resolveDatabase } from "../connections.ts";
 import { InvalidQueryError } from "../errors.ts";
 import type { Compiler } from "../query/compiler.ts";
@@ -5,7 +7,15 @@ import { type Page, ResultSet } from "../query/result_set.ts";
 import { fetchByUntrustedValue } from "../query/untrusted_value.ts";
 import { Where } from "../query/where.ts";
 import type { BaseModel } from "./base_model.ts";
-import { isKeyValue, keyColumnsOf, type ModelClass, type RowOf, tableOf, toGroup } from "./model_class.ts";
+import {
+  isKeyValue,
+  keyColumnsOf,
+  type ModelClass,
+  type RowOf,
+  tableOf,
+  toGroup,
+  withoutColumns,
+} from "./model_class.ts";
 import { loadRelations } from "./relation.ts";
 
 /** Options for a model's `fetch` and `fetchOne`. */
@@ -18,14 +28,20 @@ export interface FetchOptions {
   limit?: number;
 }
 
-/** A query on a model's table. `fetchAll()` gives plain rows; the `…Obj` methods give models, with their relations. */
+/**
+ * A query on a model's table. `fetchAll()` gives plain rows, and the `…Obj` methods give models, with their relations.
+ * Either way, `hidden` columns stay out of JSON.
+ */
 export class ModelSelect<M> extends ResultSet<RowOf<M>> {
   readonly #type: ModelClass<M>;
   readonly #name: string;
   readonly #bounds: Where | undefined;
   #relations: string[] = [];
 
-  /** Made by a model's or a relation's `select()`. No row outside `bounds` is found, whatever `orWhere` adds. */
+  /**
+   * Made by a model's or a relation's `select()`. No row outside `bounds` is found, whatever `orWhere` adds.
+   * @internal
+   */
   constructor(type: ModelClass<M>, alias?: string, bounds?: Where) {
     super(tableOf(type), alias);
     this.#bounds = bounds;
@@ -81,6 +97,18 @@ export class ModelSelect<M> extends ResultSet<RowOf<M>> {
   }
 
   /** @internal */
+  protected override present(rows: Row[]): RowOf<M>[] {
+    const { hidden } = this.#type;
+    if (hidden.length > 0) {
+      const toJSON = function (this: Row) {
+        return withoutColumns(this, hidden);
+      };
+      for (const row of rows) Object.defineProperty(row, "toJSON", { value: toJSON, configurable: true });
+    }
+    return super.present(rows);
+  }
+
+  /** @internal */
   protected override async instantiate(
     rows: RowOf<M>[],
     type: (new (row: never) => unknown) | undefined,
@@ -94,8 +122,9 @@ export class ModelSelect<M> extends ResultSet<RowOf<M>> {
 function select<M>(
   type: ModelClass<M>,
   condition: unknown,
-  { with: relations = [], orderBy = {}, limit }: FetchOptions = {},
+  options: FetchOptions = {},
 ): ModelSelect<M> {
+  const { with: relations = [], orderBy = {}, limit } = checkOptions("A fetch", options, ["with", "orderBy", "limit"]);
   const query = new ModelSelect(type).where(toGroup(type, condition)).with(...[relations].flat());
   for (const [column, direction] of Object.entries(typeof orderBy === "string" ? { [orderBy]: "asc" } : orderBy)) {
     query.orderBy(column, direction);

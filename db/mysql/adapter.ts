@@ -1,11 +1,6 @@
 import type { Dialect } from "../dialect.ts";
-import {
-  type PooledConnection,
-  type Release,
-  ServerAdapter,
-  type ServerOptions,
-  type ServerSettings,
-} from "../server_adapter.ts";
+import { type PooledConnection, type Release, ServerAdapter } from "../server_adapter.ts";
+import type { ServerAdapterOptions, ServerSettings } from "../server_options.ts";
 import { MySQLDialect } from "./dialect.ts";
 
 /** MySQL and MariaDB, through the `mysql2` driver, which loads at the first query. */
@@ -14,8 +9,8 @@ export class MySQLAdapter extends ServerAdapter {
   readonly dialect: Dialect = new MySQLDialect();
 
   /** Reads the options. It connects at the first query, always with the `utf8mb4` charset. */
-  constructor(options: ServerOptions) {
-    super(options, { port: 3306, user: "root" });
+  constructor(options: ServerAdapterOptions) {
+    super(options, { schemes: ["mysql", "mariadb"], port: 3306, user: "root" });
   }
 
   /** @internal */

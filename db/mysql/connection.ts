@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { Readable } from "node:stream";
-import { messageOf } from "../../core/mod.ts";
+import { messageOf, toTimeout } from "../../core/mod.ts";
 import { type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
 import {
   CheckViolationError,
@@ -13,7 +13,8 @@ import {
   UniqueViolationError,
 } from "../errors.ts";
 import type { RowReader } from "../row_reader.ts";
-import type { PooledConnection, Release, ServerSettings } from "../server_adapter.ts";
+import type { PooledConnection, Release } from "../server_adapter.ts";
+import type { ServerSettings } from "../server_options.ts";
 import { verbOf } from "../sql/tokens.ts";
 import { toInteger } from "../values.ts";
 import { type FieldInfo, readerFor } from "./decoders.ts";
@@ -29,7 +30,7 @@ type Callback = (error: Error | null, result: unknown[][] | Outcome, fields?: Fi
 
 /** What is used of the driver's connection. */
 interface Client {
-  stream: { ref(): void; unref(): void; destroy(): void };
+  stream: { _host: string; ref(): void; unref(): void; destroy(): void };
   on(event: string, listener: (error?: Error) => void): unknown;
   connect(callback: (error: Error | null) => void): void;
   query(sql: string, callback: Callback): unknown;
@@ -48,6 +49,7 @@ const ERRORS: [number[], typeof QueryError][] = [
 ];
 const SHUTDOWN_ERRORS = [1053, 1927, 4031];
 const IN_TRANSACTION = 1;
+const THIS_MACHINE = ["localhost", "127.0.0.1", "::1"];
 const SESSION = "SET time_zone = '+00:00', " +
   "sql_mode = CONCAT('STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION', " +
   "IF(VERSION() LIKE '%MariaDB%', ',SIMULTANEOUS_ASSIGNMENT', ''))";
@@ -56,6 +58,8 @@ export class MySQLConnection implements PooledConnection {
   isAlive = true;
   readonly #client: Client;
   readonly #release: Release;
+  /** How to fail the statement now running, if one is. */
+  #interrupt: ((cause: Error) => void) | undefined;
   /** The stream now being read, which blocks the connection, and how to read the rest of it into memory. */
   #streaming: { source: Readable; finish(): Promise<void> } | undefined;
 
@@ -73,7 +77,7 @@ export class MySQLConnection implements PooledConnection {
 
   static async open(settings: ServerSettings, release: Release): Promise<MySQLConnection> {
     const { default: mysql } = await import("npm:mysql2@^3.27.0");
-    const { host, port, database, user, password, tls, connectTimeout } = settings;
+    const { host, port, database, user, password, tls, acquireTimeout } = settings;
     const client = mysql.createConnection({
       host,
       port,
@@ -81,7 +85,9 @@ export class MySQLConnection implements PooledConnection {
       user,
       password,
       ssl: tls && { verifyIdentity: tls.rejectUnauthorized !== false, ...tls },
-      connectTimeout,
+      // Without TLS, MySQL 8 has the password encrypted with a key that it sends, and that others on a network could replace.
+      allowPublicKeyRetrieval: THIS_MACHINE.includes(host),
+      connectTimeout: toTimeout(acquireTimeout),
       charset: "utf8mb4",
       // The driver's default of 16,000 would let two connections use up all that the server allows.
       maxPreparedStatements: Math.max(settings.statementCache, 1),
@@ -91,13 +97,17 @@ export class MySQLConnection implements PooledConnection {
       supportBigNumbers: true,
       flags: ["-LOCAL_FILES"],
     }) as unknown as Client;
+    // The driver does not tell TLS an IP address, and the certificate would then be checked against "localhost".
+    client.stream._host = host;
     const connection = new MySQLConnection(client, release);
     try {
       await new Promise<void>((resolve, reject) => client.connect((error) => error ? reject(error) : resolve()));
       await connection.#send(SESSION);
     } catch (error) {
       client.destroy();
-      throw error;
+      client.stream.destroy();
+      if ((error as { code?: string }).code !== "PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED") throw error;
+      throw new Error("this account's password can be sent only over TLS. Set `tls`.", { cause: error });
     }
     return connection;
   }
@@ -175,8 +185,9 @@ export class MySQLConnection implements PooledConnection {
   }
 
   async end(): Promise<void> {
-    const isPolite = this.isAlive && !this.#streaming;
+    const isPolite = this.isAlive && !this.#streaming && !this.#interrupt;
     this.isAlive = false;
+    this.#interrupt?.(new Error("it was closed"));
     if (isPolite) await new Promise<void>((resolve) => this.#client.end(() => resolve()));
     else this.#client.destroy();
     this.#client.stream.destroy();
@@ -185,8 +196,12 @@ export class MySQLConnection implements PooledConnection {
   /** With `params`, the statement is prepared. */
   #send(sql: string, params?: unknown[]): Promise<[unknown[][] | Outcome, FieldInfo[] | undefined]> {
     return new Promise((resolve, reject) => {
-      const callback: Callback = (error, result, fields) =>
-        error ? reject(this.#translate(error, sql)) : resolve([result, fields]);
+      const fail = this.#interrupt = (cause) => reject(this.#translate(cause, sql));
+      const callback: Callback = (error, result, fields) => {
+        this.#interrupt = undefined;
+        if (error) fail(error);
+        else resolve([result, fields]);
+      };
       if (params) this.#client.execute(sql, params.map(toDriver), callback);
       else this.#client.query(sql, callback);
     });

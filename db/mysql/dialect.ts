@@ -22,6 +22,8 @@ export class MySQLDialect extends Dialect {
   }
 
   override encode(value: Value): unknown {
+    // The driver sends every number as a float, which from 10^15 a text column would store as "1e15".
+    if (typeof value === "number" && Math.abs(value) >= 1e15 && Number.isSafeInteger(value)) return String(value);
     return typeof value === "boolean" ? Number(value) : super.encode(value);
   }
 

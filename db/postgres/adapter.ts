@@ -1,11 +1,7 @@
+import { asksForTls, optionalEnv } from "../../core/mod.ts";
 import type { Dialect } from "../dialect.ts";
-import {
-  type PooledConnection,
-  type Release,
-  ServerAdapter,
-  type ServerOptions,
-  type ServerSettings,
-} from "../server_adapter.ts";
+import { type PooledConnection, type Release, ServerAdapter } from "../server_adapter.ts";
+import type { ServerAdapterOptions, ServerSettings } from "../server_options.ts";
 import { PostgresDialect } from "./dialect.ts";
 
 /** PostgreSQL, through the `pg` driver, which loads at the first query. */
@@ -14,9 +10,10 @@ export class PostgresAdapter extends ServerAdapter {
   readonly dialect: Dialect = new PostgresDialect();
   readonly #clock = { ticks: 0 };
 
-  /** Reads the options. It connects at the first query. */
-  constructor(options: ServerOptions) {
-    super(options, { port: 5432, user: "postgres" });
+  /** Reads the options, and `PGSSLMODE` if they say nothing of TLS. It connects at the first query. */
+  constructor(options: ServerAdapterOptions) {
+    const tls = asksForTls(optionalEnv("PGSSLMODE") ?? "disable");
+    super(options, { schemes: ["postgres", "postgresql"], port: 5432, user: "postgres", tls });
   }
 
   /** @internal */

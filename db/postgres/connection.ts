@@ -1,6 +1,5 @@
-import { messageOf } from "../../core/mod.ts";
+import { messageOf, toTimeout } from "../../core/mod.ts";
 import { type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
-import { BoundedCache } from "../bounded_cache.ts";
 import {
   CheckViolationError,
   ConnectionError,
@@ -11,12 +10,13 @@ import {
   QueryError,
   UniqueViolationError,
 } from "../errors.ts";
-import { compileRowReader, type Decoder, type RowReader } from "../row_reader.ts";
-import type { PooledConnection, Release, ServerSettings } from "../server_adapter.ts";
-import { isSchemaVerb, verbOf } from "../sql/tokens.ts";
+import { compileRowReader, type Decoder } from "../row_reader.ts";
+import type { PooledConnection, Release } from "../server_adapter.ts";
+import type { ServerSettings } from "../server_options.ts";
+import { isSchemaVerb } from "../sql/tokens.ts";
 import { decoderFor, type FieldInfo } from "./decoders.ts";
-import { SYNTAX } from "./dialect.ts";
-import { type InsertPlan, planInsert, runInsert } from "./identity.ts";
+import { planInsert, runInsert } from "./identity.ts";
+import { type CachedStatement, type SchemaClock, StatementCache } from "./statement_cache.ts";
 
 /** What is used of the driver's client. */
 interface Client {
@@ -29,19 +29,9 @@ interface Client {
   unref(): void;
 }
 
-interface Entry {
-  verb: string;
-  name: string | undefined;
-  reader?: RowReader;
-  insert?: Promise<InsertPlan | undefined>;
-}
-
-/** Counts the schema changes made through one adapter, so that each of its connections drops what it has prepared. */
-export interface SchemaClock {
-  ticks: number;
-}
-
 const ERRORS: Record<string, typeof QueryError> = {
+  // From PostgreSQL 18, a RESTRICT key has a code of its own.
+  "23001": ForeignKeyViolationError,
   "23502": NotNullViolationError,
   "23503": ForeignKeyViolationError,
   "23505": UniqueViolationError,
@@ -49,6 +39,7 @@ const ERRORS: Record<string, typeof QueryError> = {
   "40001": DeadlockError,
   "40P01": DeadlockError,
 };
+const SESSION = "SET TimeZone = UTC; SET DateStyle = 'ISO, MDY'; SET bytea_output = hex; SET extra_float_digits = 3";
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
 export class PostgresConnection implements PooledConnection {
@@ -56,35 +47,28 @@ export class PostgresConnection implements PooledConnection {
   readonly #client: Client;
   readonly #driverDecoder: (oid: number) => Decoder;
   readonly #release: Release;
-  readonly #clock: SchemaClock;
-  readonly #keepsStatements: boolean;
-  readonly #statements: BoundedCache<Entry>;
-  readonly #dropped: string[] = [];
-  #ticks = 0;
-  #names = 0;
+  readonly #statements: StatementCache;
+  #cursors = 0;
   #inTransaction = false;
   #hasChangedSchema = false;
 
   private constructor(
     client: Client,
     driverDecoder: (oid: number) => Decoder,
-    cacheSize: number,
-    clock: SchemaClock,
+    statements: StatementCache,
     release: Release,
   ) {
     this.#client = client;
     this.#driverDecoder = driverDecoder;
+    this.#statements = statements;
     this.#release = release;
-    this.#clock = clock;
-    this.#keepsStatements = cacheSize > 0;
-    this.#statements = new BoundedCache(cacheSize, ({ name }) => name && this.#dropped.push(name));
     // With no listener, a server's restart would end this process.
     for (const event of ["error", "end"]) client.on(event, () => this.isAlive = false);
   }
 
   static async open(settings: ServerSettings, clock: SchemaClock, release: Release): Promise<PostgresConnection> {
     const { default: pg } = await import("npm:pg@^8.23.1");
-    const { host, port, database, user, password, tls, connectTimeout } = settings;
+    const { host, port, database, user, password, tls, acquireTimeout } = settings;
     const client: Client = new pg.Client({
       host,
       port,
@@ -93,16 +77,15 @@ export class PostgresConnection implements PooledConnection {
       // As a function, an empty password does not send the driver looking for ~/.pgpass.
       password: () => password,
       ssl: tls ?? false,
-      connectionTimeoutMillis: connectTimeout,
+      connectionTimeoutMillis: toTimeout(acquireTimeout),
       keepAlive: true,
       types: AS_TEXT,
     });
-    const connection = new PostgresConnection(client, pg.types.getTypeParser, settings.statementCache, clock, release);
+    const statements = new StatementCache(settings.statementCache, clock);
+    const connection = new PostgresConnection(client, pg.types.getTypeParser, statements, release);
     try {
       await client.connect();
-      await client.query({
-        text: "SELECT set_config('TimeZone', 'UTC', false), set_config('DateStyle', 'ISO, MDY', false)",
-      });
+      await client.query({ text: SESSION });
     } catch (error) {
       void connection.end();
       throw error;
@@ -111,24 +94,20 @@ export class PostgresConnection implements PooledConnection {
   }
 
   async execute(statement: Statement): Promise<QueryResult> {
-    if (this.#ticks !== this.#clock.ticks) this.#statements.clear();
-    this.#ticks = this.#clock.ticks;
+    const entry = this.#statements.get(statement.sql);
+    const { isUsed } = entry;
     try {
-      return await this.#execute(statement);
+      return await this.#execute(statement, entry);
     } catch (error) {
-      // Another process changed a table under a prepared statement or a plan.
-      const isStale = error instanceof QueryError &&
-        (error.code === "0A000" || error.code === "42703" && error.sql !== statement.sql);
-      if (isStale) this.#clock.ticks++;
-      if (!isStale || this.#inTransaction) throw error;
-      this.#statements.clear();
-      return await this.#execute(statement);
+      const mayBeStale = error instanceof QueryError && this.#dropStale(error, statement.sql, isUsed);
+      if (!mayBeStale || this.#inTransaction) throw error;
+      return await this.#execute(statement, this.#statements.get(statement.sql));
     }
   }
 
   async *stream({ sql, params }: Statement, inTransaction: boolean): AsyncGenerator<Row[]> {
-    const cursor = `caldera_cursor_${this.#names++}`;
-    const fetch: Entry = { verb: "FETCH", name: undefined };
+    const cursor = `caldera_cursor_${this.#cursors++}`;
+    const fetch: CachedStatement = { verb: "FETCH", name: undefined };
     if (!inTransaction) await this.#send("BEGIN");
     try {
       await this.#send(`DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params);
@@ -161,9 +140,21 @@ export class PostgresConnection implements PooledConnection {
     await this.#client.end().catch(() => {});
   }
 
-  async #execute(statement: Statement): Promise<QueryResult> {
-    const entry = this.#statements.get(statement.sql, this.#describe);
+  /** Drops what was prepared for a table that another process may have changed, and tells whether an error could be due to that. */
+  #dropStale({ code = "", sql: failed }: QueryError, sql: string, isUsed = false): boolean {
+    if (code === "26000") {
+      this.#statements.forget();
+      this.#client.connection.parsedStatements = {};
+    } else if (code === "0A000" || code === "42703" && failed !== sql) this.#statements.invalidateAll();
+    // A bad value gives these codes too, so only the one statement goes, with the form in which it was sent.
+    else if (isUsed && /^(22|42883|42804)/.test(code)) [sql, failed].forEach((text) => this.#statements.delete(text));
+    else return false;
+    return true;
+  }
+
+  async #execute(statement: Statement, entry: CachedStatement): Promise<QueryResult> {
     const { verb } = entry;
+    entry.isUsed = true;
     if (verb === "INSERT") {
       const plan = await (entry.insert ??= planInsert(statement.sql, this.#run).catch((error) => {
         entry.insert = undefined;
@@ -178,44 +169,35 @@ export class PostgresConnection implements PooledConnection {
     } finally {
       // Other connections see a change only once it is committed.
       this.#hasChangedSchema ||= isSchemaVerb(verb);
-      if (this.#hasChangedSchema) this.#clock.ticks++;
+      if (this.#hasChangedSchema) this.#statements.invalidateAll();
       this.#hasChangedSchema &&= this.#inTransaction;
     }
   }
 
-  readonly #describe = (sql: string): Entry => {
-    const verb = verbOf(sql, SYNTAX);
-    const isKept = this.#keepsStatements && /^(SELECT|INSERT|UPDATE|DELETE|WITH)$/.test(verb);
-    return { verb, name: isKept ? `caldera_${this.#names++}` : undefined };
-  };
-
   readonly #run = ({ sql, params }: Statement): Promise<QueryResult> =>
-    this.#send(sql, params, this.#statements.get(sql, this.#describe));
+    this.#send(sql, params, this.#statements.get(sql));
 
-  async #send(text: string, values: unknown[] = [], entry?: Entry): Promise<QueryResult> {
+  async #send(text: string, values: unknown[] = [], entry?: CachedStatement): Promise<QueryResult> {
+    let result: Awaited<ReturnType<Client["query"]>>;
     try {
       // In a failed transaction the server takes nothing but ROLLBACK, so this waits for a statement that can be prepared.
-      if (entry?.name && this.#dropped.length > 0) await this.#deallocate();
-      const { rows, rowCount, fields } = await this.#client.query({
-        name: entry?.name,
-        text,
-        values,
-        rowMode: "array",
-      });
-      if (rows.length === 0) return { rows: [], rowCount: rowCount ?? 0 };
-      const reader = entry?.reader ??
-        compileRowReader(fields.map((field) => ({ name: field.name, decode: decoderFor(field, this.#driverDecoder) })));
-      // Only a prepared statement or a cursor is sure to keep its columns.
-      if (entry?.name || entry?.verb === "FETCH") entry.reader = reader;
-      return { rows: rows.map(reader), rowCount: rowCount ?? rows.length };
+      if (entry?.name && this.#statements.dropped.length > 0) await this.#deallocate();
+      result = await this.#client.query({ name: entry?.name, text, values, rowMode: "array" });
     } catch (error) {
       throw this.#translate(error, text);
     }
+    const { rows, rowCount, fields } = result;
+    if (rows.length === 0) return { rows: [], rowCount: rowCount ?? 0 };
+    const reader = entry?.reader ??
+      compileRowReader(fields.map((field) => ({ name: field.name, decode: decoderFor(field, this.#driverDecoder) })));
+    // Only a prepared statement or a cursor is sure to keep its columns.
+    if (entry?.name || entry?.verb === "FETCH") entry.reader = reader;
+    return { rows: rows.map(reader), rowCount: rowCount ?? rows.length };
   }
 
   async #deallocate(): Promise<void> {
     const { parsedStatements } = this.#client.connection;
-    const names = this.#dropped.splice(0).filter((name) => name in parsedStatements);
+    const names = this.#statements.dropped.splice(0).filter((name) => name in parsedStatements);
     for (const name of names) delete parsedStatements[name];
     if (names.length > 0) await this.#client.query({ text: names.map((name) => `DEALLOCATE ${name}`).join(";") });
   }

@@ -10,6 +10,9 @@ export interface FieldInfo {
 }
 
 const NUMERIC = 1700;
+const BIGINT_LIST = 1016;
+const toIntegers = (item: unknown): unknown =>
+  Array.isArray(item) ? item.map(toIntegers) : item && toInteger(item as string);
 const toDate = (text: string) => /^\d{4}-.*\d$/.test(text) ? parseDate(text) : text;
 
 /** By the type's OID. Every other type comes as the server's text. */
@@ -36,6 +39,7 @@ export function decoderFor(field: FieldInfo, fallback: (oid: number) => Decoder)
   if (field.dataTypeID === NUMERIC && field.tableID === 0 && field.dataTypeModifier < 0) {
     return (text: string) => /^-?\d+$/.test(text) ? toInteger(text) : text;
   }
+  if (field.dataTypeID === BIGINT_LIST) return (text) => toIntegers(fallback(BIGINT_LIST)(text));
   const isList = [1000, 1003, 1005, 1007, 1009, 1015, 1021, 1022, 2951].includes(field.dataTypeID);
   return isList ? fallback(field.dataTypeID) : DECODERS[field.dataTypeID];
 }

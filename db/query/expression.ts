@@ -8,7 +8,10 @@ export class Expression {
   /** The values of its placeholders. */
   readonly params: SqlParams;
 
-  /** Wraps the SQL. Never build its text from a user's. */
+  /**
+   * Wraps the SQL. Never build its text from a user's.
+   * @internal
+   */
   constructor(sql: string, params: SqlParams = []) {
     this.sql = sql;
     this.params = params;

@@ -1,3 +1,4 @@
+import { checkOptions } from "../../core/mod.ts";
 import type { Row, Statement } from "../adapter.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Builder } from "./builder.ts";
@@ -173,7 +174,7 @@ export class Select<T extends object = Row> extends Builder {
 
   /** All the rows. */
   async fetchAll(): Promise<T[]> {
-    return (await this.getAdapter().execute(this.toSQL())).rows as T[];
+    return this.present((await this.getAdapter().execute(this.toSQL())).rows);
   }
 
   /** All the rows; with a class, an instance made from each. */
@@ -186,7 +187,8 @@ export class Select<T extends object = Row> extends Builder {
 
   /** The first row, or `null`. It ignores any limit and offset. */
   async fetchFirst(): Promise<T | null> {
-    return (await this.getAdapter().execute(this.#compile({ ...this.#clauses, range: [0, 1] }))).rows[0] as T ?? null;
+    const { rows } = await this.getAdapter().execute(this.#compile({ ...this.#clauses, range: [0, 1] }));
+    return this.present(rows)[0] ?? null;
   }
 
   /** The first row, or `null`. */
@@ -200,7 +202,7 @@ export class Select<T extends object = Row> extends Builder {
 
   /** The rows one by one, streamed from the engine, so that memory stays flat however many there are. */
   async *fetchAllGenerator(): AsyncGenerator<T> {
-    for await (const rows of this.getAdapter().stream(this.toSQL())) for (const row of rows) yield row as T;
+    for await (const rows of this.getAdapter().stream(this.toSQL())) for (const row of this.present(rows)) yield row;
   }
 
   /** How many rows the query has, whatever its limit. */
@@ -245,6 +247,14 @@ export class Select<T extends object = Row> extends Builder {
    */
   protected writeConditions(compiler: Compiler): string {
     return this.conditions.write(compiler);
+  }
+
+  /**
+   * The rows as the caller gets them.
+   * @internal
+   */
+  protected present(rows: Row[]): T[] {
+    return rows as T[];
   }
 
   /** @internal */
@@ -296,7 +306,8 @@ export class Select<T extends object = Row> extends Builder {
       ?.source;
   }
 
-  #lock(isShared: boolean, { skipLocked, noWait }: LockOptions = {}): this {
+  #lock(isShared: boolean, options: LockOptions = {}): this {
+    const { skipLocked, noWait } = checkOptions("A lock", options, ["skipLocked", "noWait"]);
     this.#clauses.lock = { isShared, onLocked: skipLocked ? "SKIP LOCKED" : noWait ? "NOWAIT" : undefined };
     return this;
   }

@@ -1,5 +1,5 @@
 import { isAbsolute } from "node:path";
-import { type FileSource, openFile, toPath } from "../../core/mod.ts";
+import { checkOptions, type FileSource, openFile, toPath } from "../../core/mod.ts";
 import type { Database } from "../database.ts";
 import { SeedError } from "../errors.ts";
 import type { ImportOptions } from "./import_options.ts";
@@ -24,6 +24,15 @@ export abstract class AbstractSeeder {
    * their columns' types. A relative path is looked for beside the seeder, then in the working directory.
    */
   protected async importFile(table: string, path: string | URL, options: ImportOptions = {}): Promise<number> {
+    checkOptions("importFile()", options, [
+      "format",
+      "encoding",
+      "delimiter",
+      "dateOrder",
+      "decimal",
+      "columns",
+      "nulls",
+    ]);
     const name = toPath(path);
     const file = (isAbsolute(name) ? undefined : await this.#files?.open(name.replace(/^\.\//, ""))) ??
       await openFile(name);

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { messageOf, type Needs, Resource, toPath } from "../../core/mod.ts";
+import { checkOptions, messageOf, type Needs, Resource, toPath } from "../../core/mod.ts";
 import type { Adapter, Connection } from "../adapter.ts";
 import type { Dialect } from "../dialect.ts";
 import { ConnectionError, DatabaseError } from "../errors.ts";
@@ -11,7 +11,7 @@ import { type Handle, nativeHandle, openNative } from "./driver.ts";
 import { ffiHandle, type SQLiteDriver, type SQLiteDriverClass } from "./ffi_driver.ts";
 
 /** Options for an {@linkcode SQLiteAdapter}. */
-export interface SQLiteOptions {
+export interface SQLiteAdapterOptions {
   /** The database's file, which is created with its folder, or `":memory:"`. */
   file?: string | URL;
   /** The `Database` class of `@db/sqlite`, or an open one, to use in place of `node:sqlite`. */
@@ -47,16 +47,27 @@ export class SQLiteAdapter extends Resource implements Adapter {
   readonly dialect: Dialect = new SQLiteDialect((table, column) => this.#declaredType(table, column));
   /** Seconds to wait for the connection. */
   readonly acquireTimeout: number;
-  /** The database's file, or `undefined` if it is in memory or was given open. */
+  /**
+   * The database's file, or `undefined` if it is in memory or was given open.
+   * @internal
+   */
   readonly file: string | undefined;
-  readonly #options: SQLiteOptions & { busyTimeout: number; statementCache: number };
+  readonly #options: SQLiteAdapterOptions & { busyTimeout: number; statementCache: number };
   readonly #turn: Semaphore;
   readonly #streams = new Set<SQLiteConnection>();
   #main: SQLiteConnection | undefined;
 
   /** Reads the options. It opens the file at the first query. */
-  constructor(options: SQLiteOptions) {
+  constructor(options: SQLiteAdapterOptions) {
     super();
+    checkOptions("SQLiteAdapter", options, [
+      "file",
+      "driver",
+      "busyTimeout",
+      "acquireTimeout",
+      "synchronous",
+      "statementCache",
+    ]);
     const { file, driver, acquireTimeout = 10, busyTimeout = 5, statementCache = 200 } = options;
     if (!file && typeof driver !== "object") throw new DatabaseError('SQLite needs a `file`: a path, or ":memory:".');
     this.file = !file || file === MEMORY || typeof driver === "object" ? undefined : toPath(file);

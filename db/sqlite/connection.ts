@@ -30,7 +30,7 @@ const ERRORS: [RegExp, typeof QueryError][] = [
   [/UNIQUE constraint failed/, UniqueViolationError],
   [/FOREIGN KEY constraint failed/, ForeignKeyViolationError],
   [/NOT NULL constraint failed/, NotNullViolationError],
-  [/datatype mismatch|CHECK constraint failed: caldera_type/, InvalidValueError],
+  [/datatype mismatch|cannot store \w+ value|CHECK constraint failed: caldera_type/, InvalidValueError],
   [/CHECK constraint failed/, CheckViolationError],
 ];
 
@@ -74,6 +74,7 @@ export class SQLiteConnection implements Connection {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     let entry: Entry | undefined;
     try {
+      this.#reloadSchema();
       // Not from the cache, where the loop's own queries could reset it.
       entry = this.#prepare(statement.sql);
       const read = readerOf(entry, true, statement);
@@ -136,11 +137,14 @@ export class SQLiteConnection implements Connection {
       const rowCount = isInsert || verb === "UPDATE" || verb === "DELETE" || verb === "WITH" ? changes : 0;
       return { rows: [], rowCount, insertId: isInsert && rowCount > 0 ? toInteger(lastInsertRowid) : undefined };
     }
-    const { rows, hasBigInts } = entry.prepared.all(statement.params, verb === "SELECT");
-    // SQLite prepares a statement anew when another process changes the schema, and its columns may then differ.
+    // After another process has changed the schema, SQLite prepares a statement anew, but the driver reads the columns
+    // that it had. A SELECT is run again; any other statement can run only once, so the schema is checked before it too.
+    const isRepeatable = verb === "SELECT";
+    if (!isRepeatable && this.#hasNewSchema()) entry = this.#prepareAnew(statement.sql);
+    const { rows, hasBigInts } = entry.prepared.all(statement.params, isRepeatable);
     if (this.#hasNewSchema()) {
-      this.#forgetSchema();
-      entry = this.#statements.get(statement.sql, this.#prepare);
+      entry = this.#prepareAnew(statement.sql);
+      if (isRepeatable) return this.#execute(statement);
     }
     const result: QueryResult = { rows: rows.map(readerOf(entry, hasBigInts, statement)), rowCount: rows.length };
     if (verb === "PRAGMA") this.#statements.clear();
@@ -154,6 +158,17 @@ export class SQLiteConnection implements Connection {
     const prepared = this.#handle.prepare(sql);
     return { prepared, verb: verbOf(sql, {}), columns: prepared.columns(), readers: [] };
   };
+
+  #prepareAnew(sql: string): Entry {
+    this.#forgetSchema();
+    this.#reloadSchema();
+    return this.#statements.get(sql, this.#prepare);
+  }
+
+  // SQLite notices another process's change only when it runs a query, not when it prepares one.
+  #reloadSchema(): void {
+    this.#handle.exec("SELECT 1 FROM sqlite_master LIMIT 1");
+  }
 
   #hasNewSchema(): boolean {
     const before = this.#version;
@@ -181,5 +196,8 @@ function translate(cause: unknown, sql: string): Error {
   if (cause instanceof ConnectionError) return cause;
   const message = messageOf(cause);
   const type = ERRORS.find(([pattern]) => pattern.test(message))?.[1] ?? QueryError;
-  return new type(`SQLite: ${message}`, sql, undefined, { cause });
+  const hint = /attached databases - max 0/.test(message)
+    ? ". Deno allows VACUUM and ATTACH only with --allow-all."
+    : "";
+  return new type(`SQLite: ${message}${hint}`, sql, undefined, { cause });
 }

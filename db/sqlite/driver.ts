@@ -21,6 +21,7 @@ export interface Handle {
   readonly inTransaction: boolean;
   prepare(sql: string): Prepared;
   exec(sql: string): void;
+  /** Adds an SQL function, which must never throw. */
   define(name: string, implementation: (...values: never[]) => string | null): void;
   close(): void;
 }
@@ -30,14 +31,39 @@ export function openNative(path: string): DatabaseSync {
   return new (process.getBuiltinModule("node:sqlite").DatabaseSync)(path);
 }
 
+/**
+ * Deno's iterator ends at an error as if the rows had run out. Running a statement that holds no SQL throws SQLite's
+ * last message, so this gives a check to call as an iterator ends, which throws if that is not the usual message.
+ */
+function iterationCheck(database: DatabaseSync): () => void {
+  let empty: ReturnType<DatabaseSync["prepare"]> | undefined;
+  const lastError = () => {
+    try {
+      (empty ??= database.prepare("-- nothing")).run();
+    } catch (error) {
+      return error;
+    }
+  };
+  lastError();
+  Array.from(database.prepare("SELECT 1").iterate());
+  const usual = String(lastError());
+  return () => {
+    const error = lastError();
+    if (String(error) !== usual) throw error;
+  };
+}
+
 /** Wraps a `node:sqlite` database. */
 export function nativeHandle(database: DatabaseSync): Handle {
+  let checkIteration: (() => void) | undefined;
   return {
     get inTransaction() {
       return database.isTransaction;
     },
     exec: (sql) => database.exec(sql),
-    define: (name, implementation) => database.function(name, implementation as () => null),
+    // An argument that a number cannot hold would otherwise throw, and in Deno a throw here makes the query loop for ever.
+    define: (name, implementation) =>
+      database.function(name, { useBigIntArguments: true }, implementation as () => null),
     close: () => database.close(),
     prepare(sql) {
       const statement = database.prepare(sql);
@@ -64,7 +90,11 @@ export function nativeHandle(database: DatabaseSync): Handle {
             return read(params);
           }
         },
-        iterate: (params) => exact().iterate(...params as SQLInputValue[]) as Iterable<unknown> as Iterable<unknown[]>,
+        *iterate(params) {
+          checkIteration ??= iterationCheck(database);
+          yield* exact().iterate(...params as SQLInputValue[]) as Iterable<unknown> as Iterable<unknown[]>;
+          checkIteration();
+        },
         run(params) {
           const { changes, lastInsertRowid } = exact().run(...params as SQLInputValue[]);
           return { changes: Number(changes), lastInsertRowid };

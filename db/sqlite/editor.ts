@@ -276,7 +276,10 @@ export class SQLiteEditor extends SchemaEditor {
       : [];
 
     await this.run(this.#createSql(REBUILT, definition));
-    await this.run(`INSERT INTO ${REBUILT} (${copied}) SELECT ${copied} FROM ${this.quote(table)}`);
+    await this.run(`INSERT INTO ${REBUILT} (${copied}) SELECT ${copied} FROM ${this.quote(table)}`).catch((error) => {
+      error.message = error.message.replaceAll(REBUILT, () => table);
+      throw error;
+    });
     await this.run(`DROP TABLE ${this.quote(table)}`);
     // Otherwise the rename stops at each view of the table, which for this moment does not exist.
     await this.run("PRAGMA legacy_alter_table = ON");

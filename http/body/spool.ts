@@ -1,4 +1,4 @@
-import { CalderaError, report, Scope, streamFile } from "../../core/mod.ts";
+import { CalderaError, report, Scope, streamFile, toPath } from "../../core/mod.ts";
 import { type HttpOptions, limitOf } from "../options.ts";
 
 /** Keeps one request's uploads: in memory up to a limit, then in temporary files that go when the request ends. */
@@ -9,7 +9,7 @@ export class Spool {
   #isClosed = false;
 
   constructor(options: HttpOptions) {
-    this.#directory = options.uploadDirectory;
+    this.#directory = options.uploadDirectory && toPath(options.uploadDirectory);
     this.#room = limitOf(options, "uploadMemory");
     Scope.current().unit.defer(() => this.#close());
   }

@@ -1,4 +1,4 @@
-import { Lazy, messageOf, Resource, toTimeout } from "../../core/mod.ts";
+import { checkOptions, Lazy, messageOf, Resource, toTimeout } from "../../core/mod.ts";
 import type { CookieJar } from "../cookie_jar.ts";
 import { ClientError, ClientTimeoutError } from "../errors.ts";
 import { CookieStore } from "./cookie_store.ts";
@@ -19,6 +19,7 @@ export interface RequestOptions extends Payload {
   signal?: AbortSignal;
 }
 
+const EXCHANGE_OPTIONS = ["download", "progress", "timeout", "signal"] as const;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const MAX_REDIRECTS = 20;
 // Any other header may be a credential, as X-Api-Key and X-Session are.
@@ -122,10 +123,9 @@ export class Client extends Resource {
 
   /** Sends a request with any method. */
   async request(method: string, url: string | URL, options: RequestOptions = {}): Promise<Response> {
-    return await this.sendRequest(
-      await buildRequest(method.toUpperCase(), this.resolve(url), options.headers, options),
-      options,
-    );
+    const known = ["headers", "fields", "files", "json", "body", ...EXCHANGE_OPTIONS] as const;
+    const { headers } = checkOptions("A request", options, known);
+    return await this.#exchange(await buildRequest(method.toUpperCase(), this.resolve(url), headers, options), options);
   }
 
   /** Sends a ready `Request`. */
@@ -133,6 +133,33 @@ export class Client extends Resource {
     request: Request,
     options: Omit<RequestOptions, keyof Payload | "headers"> = {},
   ): Promise<Response> {
+    return await this.#exchange(request, checkOptions("sendRequest()", options, EXCHANGE_OPTIONS));
+  }
+
+  /** Releases the connections that a certificate bundle made necessary. */
+  async close(): Promise<void> {
+    (await this.#trust?.take())?.close();
+  }
+
+  /**
+   * The URL that a call means. Only `http:` and `https:` pass, since `fetch` would also read `file:`.
+   * @internal
+   */
+  protected resolve(url: string | URL, base?: URL): URL {
+    const parsed = URL.parse(url, base);
+    if (parsed?.protocol === "http:" || parsed?.protocol === "https:") return parsed;
+    throw new ClientError(`${JSON.stringify(String(url))} is not an http: or https: URL.`);
+  }
+
+  /**
+   * Sends one request, and follows no redirect.
+   * @internal
+   */
+  protected async transport(url: URL, init: RequestInit): Promise<Response> {
+    return await fetch(url, { ...init, redirect: "manual", client: await this.#trust?.get() });
+  }
+
+  async #exchange(request: Request, options: RequestOptions): Promise<Response> {
     const url = this.resolve(request.url);
     const name = `${request.method} ${url.origin}${url.pathname}`;
     const seconds = options.timeout ?? this.#timeout;
@@ -160,23 +187,6 @@ export class Client extends Resource {
     } finally {
       clearTimeout(timer);
     }
-  }
-
-  /** Releases the connections that a certificate bundle made necessary. */
-  async close(): Promise<void> {
-    (await this.#trust?.take())?.close();
-  }
-
-  /** The URL that a call means. Only `http:` and `https:` pass, since `fetch` would also read `file:`. */
-  protected resolve(url: string | URL, base?: URL): URL {
-    const parsed = URL.parse(url, base);
-    if (parsed?.protocol === "http:" || parsed?.protocol === "https:") return parsed;
-    throw new ClientError(`${JSON.stringify(String(url))} is not an http: or https: URL.`);
-  }
-
-  /** Sends one request, and follows no redirect. */
-  protected async transport(url: URL, init: RequestInit): Promise<Response> {
-    return await fetch(url, { ...init, redirect: "manual", client: await this.#trust?.get() });
   }
 
   async #follow(request: Request, signal: AbortSignal): Promise<{ response: Response; at: URL }> {

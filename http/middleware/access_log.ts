@@ -1,4 +1,4 @@
-import { type LogLevel, report } from "../../core/mod.ts";
+import { checkOptions, type LogLevel, report } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import type { Context } from "../context.ts";
 
@@ -14,7 +14,8 @@ export interface AccessLogOptions {
 }
 
 /** Logs each request's method, path, status and time; its ID too, if added before `requestId`. Queries often hold tokens, and are left out. */
-export function accessLog({ level = "info", skip }: AccessLogOptions = {}): MiddlewareFunction {
+export function accessLog(options: AccessLogOptions = {}): MiddlewareFunction {
+  const { level = "info", skip } = checkOptions("accessLog()", options, ["level", "skip"]);
   return (ctx, next) => {
     if (skip?.(ctx)) return next();
     const started = performance.now();

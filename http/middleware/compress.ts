@@ -1,3 +1,4 @@
+import { checkOptions } from "../../core/mod.ts";
 import { parseAccept } from "../accept.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import { withHeader } from "../with_header.ts";
@@ -14,7 +15,8 @@ export interface CompressOptions {
 const COMPRESSIBLE = /^(text\/(?!event-stream)|application\/(json|javascript|xml|wasm)|[^;]+\+(json|xml))/i;
 
 /** Compresses text with gzip or deflate, as the client accepts. Ranges, event streams and `no-transform` pass as they are. */
-export function compress({ threshold = 1024 }: CompressOptions = {}): MiddlewareFunction {
+export function compress(options: CompressOptions = {}): MiddlewareFunction {
+  const { threshold = 1024 } = checkOptions("compress()", options, ["threshold"]);
   return async (ctx, next) => {
     const weights = parseAccept(ctx.request.headers.get("accept-encoding"));
     const weightOf = (name: string) => weights.get(name) ?? weights.get("*") ?? 0;

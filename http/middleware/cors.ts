@@ -1,4 +1,4 @@
-import { CalderaError, checkOptionNames } from "../../core/mod.ts";
+import { CalderaError, checkOptions } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import { withDefaultHeaders, withHeader } from "../with_header.ts";
 
@@ -29,7 +29,7 @@ export interface CorsOptions {
 
 /** Lets pages of other origins call these routes, and answers their preflights. */
 export function cors(options: CorsOptions = {}): MiddlewareFunction {
-  checkOptionNames("cors()", options, ["origin", "methods", "headers", "exposeHeaders", "credentials", "maxAge"]);
+  checkOptions("cors()", options, ["origin", "methods", "headers", "exposeHeaders", "credentials", "maxAge"]);
   const { origin = "*", methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"], maxAge = 600 } = options;
   const listed = typeof origin === "function" ? [] : [origin].flat();
   const isOpen = listed.includes("*");

@@ -1,4 +1,4 @@
-import { CalderaError, randomToken, safeEqual, sha256, Slot } from "../../core/mod.ts";
+import { CalderaError, checkOptions, randomToken, safeEqual, sha256, Slot } from "../../core/mod.ts";
 import { hasFormBody } from "../body/body.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import type { Context } from "../context.ts";
@@ -23,7 +23,8 @@ const secretSlot = new Slot<() => string>();
  * Refuses, with 403, a request that could change something unless it comes from this origin and carries the token from
  * {@linkcode csrfField} or, in `X-CSRF-Token`, from {@linkcode csrfToken}. It keeps a cookie, and needs no session.
  */
-export function csrf({ trustedOrigins = [], skip }: CsrfOptions = {}): MiddlewareFunction {
+export function csrf(options: CsrfOptions = {}): MiddlewareFunction {
+  const { trustedOrigins = [], skip } = checkOptions("csrf()", options, ["trustedOrigins", "skip"]);
   return async (ctx, next) => {
     // Over HTTPS, the prefix keeps a neighbouring subdomain from planting a secret that it knows.
     const name = ctx.url.protocol === "https:" ? "__Host-csrf" : "csrf";

@@ -1,4 +1,4 @@
-import { Token } from "../../core/mod.ts";
+import { checkOptions, Token } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import { withHeader } from "../with_header.ts";
 
@@ -15,7 +15,8 @@ export interface RequestIdOptions {
 }
 
 /** Gives each request an ID, and sends it back. An ID that came with the request is kept if it is short and plain. */
-export function requestId({ headerName = "X-Request-Id" }: RequestIdOptions = {}): MiddlewareFunction {
+export function requestId(options: RequestIdOptions = {}): MiddlewareFunction {
+  const { headerName = "X-Request-Id" } = checkOptions("requestId()", options, ["headerName"]);
   return (ctx, next) => {
     const given = ctx.request.headers.get(headerName) ?? "";
     const id = /^[\w.=-]{1,128}$/.test(given) ? given : crypto.randomUUID();

@@ -1,3 +1,4 @@
+import { checkOptions } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import { withDefaultHeaders } from "../with_header.ts";
 
@@ -33,6 +34,14 @@ const POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; bas
 
 /** Adds the headers that turn on a browser's defences, to errors too. A response's own header wins. */
 export function secureHeaders(options: SecureHeadersOptions = {}): MiddlewareFunction {
+  checkOptions("secureHeaders()", options, [
+    "contentSecurityPolicy",
+    "strictTransportSecurity",
+    "referrerPolicy",
+    "frameOptions",
+    "crossOriginOpenerPolicy",
+    "permissionsPolicy",
+  ]);
   const headers = Object.entries({
     "content-security-policy": options.contentSecurityPolicy ?? POLICY,
     "strict-transport-security": options.strictTransportSecurity ?? "max-age=31536000",

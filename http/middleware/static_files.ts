@@ -1,4 +1,4 @@
-import { type FileSource, toSource } from "../../core/mod.ts";
+import { checkOptions, type FileSource, toSource } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import type { Context } from "../context.ts";
 import { redirect } from "../redirect.ts";
@@ -29,6 +29,7 @@ export function staticFiles(
   directory: string | URL | FileSource,
   options: StaticFilesOptions = {},
 ): MiddlewareFunction {
+  checkOptions("staticFiles()", options, ["prefix", "maxAge", "index"]);
   const source = toSource(directory);
   const prefix = (options.prefix ?? "").split("/").filter(Boolean);
   return async (ctx, next) => {

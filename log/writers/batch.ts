@@ -6,7 +6,10 @@ import { AbstractLogWriter, EXIT_EVENTS, MAX_PENDING } from "../writer.ts";
 const MAX_PENDING_LENGTH = 8 * 1024 * 1024;
 const RETRY_AFTER_MS = 5000;
 
-/** A writer that gathers messages and delivers them together. What fails is kept for the next try; past a bound, it is counted. */
+/**
+ * A writer that gathers messages and delivers them together. What fails is kept for the next try; past a bound, it is counted.
+ * @internal
+ */
 export abstract class BatchWriter extends AbstractLogWriter {
   #pending: LogMessage[] = [];
   #length = 0;

@@ -1,11 +1,11 @@
-import type { Needs } from "../../core/mod.ts";
+import { checkOptions, type Needs } from "../../core/mod.ts";
 import { type Adapter, type Database, Db, OwnTable } from "../../db/mod.ts";
 import { LogMessage } from "../log_message.ts";
-import type { WriterOptions } from "../writer.ts";
+import { type LogWriterOptions, WRITER_OPTIONS } from "../writer.ts";
 import { BatchWriter } from "./batch.ts";
 
 /** Options for a {@linkcode DbWriter}. */
-export interface DbWriterOptions extends WriterOptions {
+export interface DbWriterOptions extends LogWriterOptions {
   /** The database, its adapter or its name. By default, the default one. */
   adapter?: string | Database | Adapter;
   /**
@@ -21,7 +21,7 @@ export class DbWriter extends BatchWriter {
 
   /** Reads the options. */
   constructor(options: DbWriterOptions = {}) {
-    super(options);
+    super(checkOptions("DbWriter", options, ["adapter", "table", ...WRITER_OPTIONS]));
     this.#table = new OwnTable(options.adapter, options.table ?? "caldera_log", (table) => {
       table.bigInteger("id").autoIncrement();
       table.datetime("time");
@@ -37,12 +37,18 @@ export class DbWriter extends BatchWriter {
     return this.#table.needs();
   }
 
-  /** A tenth of a second. */
+  /**
+   * A tenth of a second.
+   * @internal
+   */
   protected wait(): number {
     return 100;
   }
 
-  /** Inserts the batch. */
+  /**
+   * Inserts the batch.
+   * @internal
+   */
   protected async deliver(messages: LogMessage[], dropped: number): Promise<void> {
     const note = dropped > 0
       ? [new LogMessage("warning", `${dropped} log messages were dropped while this table could not keep up.`)]

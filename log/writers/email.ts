@@ -1,11 +1,11 @@
-import type { Needs } from "../../core/mod.ts";
+import { checkOptions, type Needs } from "../../core/mod.ts";
 import { Mail, type MailBox, type Mailer, type MailTransport, Message, toMailer } from "../../mail/mod.ts";
 import { LOG_LEVELS, type LogMessage } from "../log_message.ts";
-import type { WriterOptions } from "../writer.ts";
+import { type LogWriterOptions, WRITER_OPTIONS } from "../writer.ts";
 import { BatchWriter } from "./batch.ts";
 
 /** Options for an {@linkcode EmailWriter}. */
-export interface EmailWriterOptions extends WriterOptions {
+export interface EmailWriterOptions extends LogWriterOptions {
   /** Who gets the digests. */
   to: string | MailBox | readonly (string | MailBox)[];
   /** Who they are from, unless the mailer has a `from`. */
@@ -36,7 +36,7 @@ export class EmailWriter extends BatchWriter {
 
   /** Reads the options. */
   constructor(options: EmailWriterOptions) {
-    super(options);
+    super(checkOptions("EmailWriter", options, ["to", "from", "subject", "mailer", "interval", ...WRITER_OPTIONS]));
     this.#blank = new Message(options.subject ?? "Log").addRecipient(options.to);
     if (options.from) this.#blank.setSender(options.from);
     this.#mailer = options.mailer && toMailer(options.mailer);
@@ -48,12 +48,18 @@ export class EmailWriter extends BatchWriter {
     return this.#mailer?.needs() ?? {};
   }
 
-  /** The rest of the interval, or a second. */
+  /**
+   * The rest of the interval, or a second.
+   * @internal
+   */
   protected wait(): number {
     return Math.max(this.#lastSent + this.#interval - Date.now(), Math.min(FIRST_DIGEST_AFTER_MS, this.#interval));
   }
 
-  /** Mails the batch, with each repeated message once. */
+  /**
+   * Mails the batch, with each repeated message once.
+   * @internal
+   */
   protected async deliver(messages: LogMessage[], dropped: number): Promise<void> {
     this.#lastSent = Date.now();
     const groups = [...Map.groupBy(messages, ({ level, text }) => `${level} ${text}`).values()];

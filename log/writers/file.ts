@@ -1,10 +1,10 @@
 import { dirname, join } from "node:path";
-import { checkOptionNames, type Needs, Scope, Slot, toPath } from "../../core/mod.ts";
+import { checkOptions, type Needs, Scope, Slot, toPath } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
-import { AbstractLogWriter, EXIT_EVENTS, type LineOptions } from "../writer.ts";
+import { AbstractLogWriter, EXIT_EVENTS, isJsonFormat, type LineWriterOptions, WRITER_OPTIONS } from "../writer.ts";
 
 /** Options for a {@linkcode FileWriter}. */
-export interface FileWriterOptions extends LineOptions {
+export interface FileWriterOptions extends LineWriterOptions {
   /**
    * The folder, which is created if need be.
    * @default {"storage/logs"}
@@ -34,11 +34,10 @@ export class FileWriter extends AbstractLogWriter {
 
   /** Reads the options. It opens a file at the first message. */
   constructor(options: FileWriterOptions = {}) {
-    super(options);
-    checkOptionNames("FileWriter", options, ["directory", "fileName", "format", "enabled", "levels"]);
+    super(checkOptions("FileWriter", options, ["directory", "fileName", "format", ...WRITER_OPTIONS]));
     this.#directory = toPath(options.directory ?? "storage/logs");
     this.#fileName = options.fileName;
-    this.#isJson = options.format === "json";
+    this.#isJson = isJsonFormat(options);
   }
 
   /** Adds a line. */

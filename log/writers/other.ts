@@ -1,9 +1,10 @@
+import { checkOptions } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
 import { withoutLogging } from "../silence.ts";
-import { AbstractLogWriter, type WriterOptions } from "../writer.ts";
+import { AbstractLogWriter, type LogWriterOptions, WRITER_OPTIONS } from "../writer.ts";
 
 /** Options for an {@linkcode OtherWriter}. */
-export interface OtherWriterOptions extends WriterOptions {
+export interface OtherWriterOptions extends LogWriterOptions {
   /** Takes each message. It may be async. */
   exec: (message: LogMessage) => unknown;
 }
@@ -14,7 +15,7 @@ export class OtherWriter extends AbstractLogWriter {
 
   /** Reads the options. */
   constructor(options: OtherWriterOptions) {
-    super(options);
+    super(checkOptions("OtherWriter", options, ["exec", ...WRITER_OPTIONS]));
     this.#exec = options.exec;
   }
 

@@ -1,9 +1,9 @@
-import type { LogLevel } from "../../core/mod.ts";
+import { checkOptions, type LogLevel } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
-import { AbstractLogWriter, type LineOptions } from "../writer.ts";
+import { AbstractLogWriter, isJsonFormat, type LineWriterOptions, WRITER_OPTIONS } from "../writer.ts";
 
 /** Options for an {@linkcode OutWriter}. */
-export interface OutWriterOptions extends LineOptions {
+export interface OutWriterOptions extends LineWriterOptions {
   /** Colours the level of text lines. By default it does on a terminal, unless `NO_COLOR` is set. */
   color?: boolean;
 }
@@ -27,8 +27,8 @@ export class OutWriter extends AbstractLogWriter {
 
   /** Reads the options. */
   constructor(options: OutWriterOptions = {}) {
-    super(options);
-    this.#isJson = options.format === "json";
+    super(checkOptions("OutWriter", options, ["format", "color", ...WRITER_OPTIONS]));
+    this.#isJson = isJsonFormat(options);
     this.#hasColor = !this.#isJson && (options.color ?? (!Deno.noColor && Deno.stdout.isTerminal()));
   }
 

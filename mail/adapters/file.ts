@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type Needs, toPath } from "../../core/mod.ts";
+import { checkOptions, type Needs, toPath } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
 import type { Message } from "../message.ts";
 
@@ -14,8 +14,9 @@ export class FileAdapter extends AbstractAdapter {
   readonly #directory: string;
 
   /** Reads the options. */
-  constructor({ directory }: FileAdapterOptions) {
+  constructor(options: FileAdapterOptions) {
     super();
+    const { directory } = checkOptions("FileAdapter", options, ["directory"]);
     this.#directory = toPath(directory);
   }
 

@@ -1,11 +1,11 @@
-import { messageOf, type Needs } from "../../core/mod.ts";
+import { checkOptions, messageOf, type Needs } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
 import { MailConnectionError, MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
 import { type FilePart, partsOf } from "../parts.ts";
 
 /** Options for a {@linkcode MailjetAdapter}. */
-export interface MailjetOptions {
+export interface MailjetAdapterOptions {
   /** The API key. */
   key: string;
   /** The API secret. */
@@ -34,13 +34,13 @@ interface Reply {
 
 /** Sends through version 3.1 of Mailjet's Send API. */
 export class MailjetAdapter extends AbstractAdapter {
-  readonly #options: Required<MailjetOptions>;
+  readonly #options: Required<MailjetAdapterOptions>;
 
   /** Reads the options. */
-  constructor(
-    { key, secret, endpoint = "https://api.mailjet.com/v3.1/send", sandbox = false, timeout = 30 }: MailjetOptions,
-  ) {
+  constructor(options: MailjetAdapterOptions) {
     super();
+    checkOptions("MailjetAdapter", options, ["key", "secret", "endpoint", "sandbox", "timeout"]);
+    const { key, secret, endpoint = "https://api.mailjet.com/v3.1/send", sandbox = false, timeout = 30 } = options;
     if (!key || !secret) throw new MailError("MailjetAdapter needs a `key` and a `secret`.");
     this.#options = { key, secret, endpoint, sandbox, timeout };
   }

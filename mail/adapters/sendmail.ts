@@ -1,15 +1,15 @@
-import { messageOf, type Needs } from "../../core/mod.ts";
+import { checkOptions, messageOf, type Needs, toPath } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, addressesOf, type Delivery } from "../adapter.ts";
 import { MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
 
 /** Options for a {@linkcode MailAdapter}. */
-export interface SendmailOptions {
+export interface MailAdapterOptions {
   /**
    * The program: sendmail, or one that takes its arguments, as Postfix, Exim and msmtp do.
    * @default {"/usr/sbin/sendmail"}
    */
-  path?: string;
+  path?: string | URL;
   /** Arguments to put before Caldera's own. */
   args?: readonly string[];
   /**
@@ -21,12 +21,17 @@ export interface SendmailOptions {
 
 /** Hands mail to this machine's `sendmail` program. No shell is involved. */
 export class MailAdapter extends AbstractAdapter {
-  readonly #options: Required<SendmailOptions>;
+  readonly #options: Required<MailAdapterOptions> & { path: string };
 
   /** Reads the options. */
-  constructor({ path = "/usr/sbin/sendmail", args = [], timeout = 30 }: SendmailOptions = {}) {
+  constructor(options: MailAdapterOptions = {}) {
     super();
-    this.#options = { path, args, timeout };
+    const { path = "/usr/sbin/sendmail", args = [], timeout = 30 } = checkOptions("MailAdapter", options, [
+      "path",
+      "args",
+      "timeout",
+    ]);
+    this.#options = { path: toPath(path), args, timeout };
   }
 
   /** Pipes a message to the program. It counts as accepted for all if that exits with 0. */

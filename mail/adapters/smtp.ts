@@ -1,22 +1,28 @@
-import { checkOptionNames, Lazy, messageOf, type Needs } from "../../core/mod.ts";
+import type { Socket } from "node:net";
+import {
+  checkOptions,
+  type Endpoint,
+  ENDPOINT_OPTIONS,
+  type EndpointOptions,
+  formatAddress,
+  Lazy,
+  messageOf,
+  type Needs,
+  toEndpoint,
+  toTimeout,
+  withDeadline,
+} from "../../core/mod.ts";
 import { AbstractAdapter, addressesOf, type Delivery } from "../adapter.ts";
 import { MailConnectionError, MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
 
-/** Options for an {@linkcode SmtpAdapter}. */
-export interface SmtpOptions {
-  /** The server. */
-  host: string;
-  /** By default 465 with `secure`, else 587. */
-  port?: number | string;
-  /** The account. */
-  user?: string;
-  /** The account's password. */
-  password?: string;
-  /** Speaks TLS from the first byte, as is the default on port 465. Otherwise STARTTLS is used where the server offers it. */
+/**
+ * Options for an {@linkcode SmtpAdapter}. Its URL is like `smtp://user:password@host`, or `smtps:` for `secure`. The port
+ * is 587, or 465 with `secure`. Without `tls`, STARTTLS is still used where the server offers it.
+ */
+export interface SmtpAdapterOptions extends EndpointOptions {
+  /** Speaks TLS from the first byte, as is the default on port 465, in place of STARTTLS. */
   secure?: boolean;
-  /** Authorities to trust as PEM text, the name to expect in the certificate, and whether to check it at all. */
-  tls?: { ca?: string; servername?: string; rejectUnauthorized?: boolean };
   /**
    * Sends the password even to a server that offers no TLS.
    * @default {false}
@@ -48,39 +54,40 @@ export interface SmtpDriver {
 
 /** Sends through an SMTP server, on pooled connections. */
 export class SmtpAdapter extends AbstractAdapter {
-  readonly #options: SmtpOptions;
-  readonly #port: number;
+  readonly #settings: Endpoint & {
+    port: number;
+    secure: boolean;
+    requireTLS: boolean;
+    poolSize: number;
+    timeout: number;
+  };
   readonly #driver = new Lazy(() => this.#open());
+  readonly #sending = new Set<Promise<Delivery>>();
 
   /** Reads the options. It connects at the first message. */
-  constructor(options: SmtpOptions) {
+  constructor(options: SmtpAdapterOptions) {
     super();
-    checkOptionNames("SmtpAdapter", options, [
-      "host",
-      "port",
-      "user",
-      "password",
-      "secure",
-      "tls",
-      "allowInsecureAuth",
-      "poolSize",
-      "timeout",
-    ]);
-    if (!options.host) throw new MailError("SmtpAdapter needs a `host`.");
-    this.#options = options;
-    this.#port = Number(options.port || (options.secure ? 465 : 587));
+    const known = [...ENDPOINT_OPTIONS, "secure", "allowInsecureAuth", "poolSize", "timeout"] as const;
+    const { allowInsecureAuth, poolSize = 5, timeout = 15 } = checkOptions("SmtpAdapter", options, known);
+    if (!options.url && !options.host) throw new MailError("SmtpAdapter needs a `url` or a `host`.");
+    const endpoint = toEndpoint("SmtpAdapter", options, ["smtp", "smtps"]);
+    const { secure = endpoint.scheme === "smtps" || endpoint.port === 465 } = options;
+    const requireTLS = Boolean(endpoint.tls || endpoint.user && !allowInsecureAuth);
+    this.#settings = {
+      ...endpoint,
+      port: endpoint.port ?? (secure ? 465 : 587),
+      secure,
+      requireTLS,
+      poolSize,
+      timeout,
+    };
   }
 
   /** Sends a message, and tells which recipients the server took. */
-  async send(message: Message): Promise<Delivery> {
-    const mail = await (await import("../compose.ts")).toMailOptions(message);
-    try {
-      const { accepted, rejected, messageId } = await (await this.getDriver()).sendMail(mail);
-      return { accepted, rejected, messageId };
-    } catch (cause) {
-      const all = (cause as { rejected?: string[] }).rejected ? ` (${addressesOf(message).join(", ")})` : "";
-      throw this.#translate(cause, all);
-    }
+  send(message: Message): Promise<Delivery> {
+    const sending = this.#send(message).finally(() => this.#sending.delete(sending));
+    this.#sending.add(sending);
+    return sending;
   }
 
   /** Connects and logs in, and throws if that fails. */
@@ -93,41 +100,70 @@ export class SmtpAdapter extends AbstractAdapter {
     return this.#driver.get();
   }
 
-  /** Closes the connections. */
+  /** Waits for the messages on their way, and closes the connections. */
   override async close(): Promise<void> {
+    await Promise.allSettled(this.#sending);
     (await this.#driver.take())?.close();
   }
 
   /** The server's address, and this machine's name for the greeting. */
   needs(): Needs {
-    return { net: [`${this.#options.host}:${this.#port}`], sys: ["hostname", "networkInterfaces"] };
+    return { net: [formatAddress(this.#settings.host, this.#settings.port)], sys: ["hostname", "networkInterfaces"] };
+  }
+
+  async #send(message: Message): Promise<Delivery> {
+    const mail = await (await import("../compose.ts")).toMailOptions(message);
+    try {
+      const { accepted, rejected, messageId } = await (await this.getDriver()).sendMail(mail);
+      return { accepted, rejected, messageId };
+    } catch (cause) {
+      const all = (cause as { rejected?: string[] }).rejected ? ` (${addressesOf(message).join(", ")})` : "";
+      throw this.#translate(cause, all);
+    }
   }
 
   async #open(): Promise<SmtpDriver> {
     const { createTransport } = await import("npm:nodemailer@^10.6.7");
-    const { host, user, password, secure = this.#port === 465, tls, allowInsecureAuth, poolSize = 5, timeout = 15 } =
-      this.#options;
+    const { host, port, user, password, tls, secure, requireTLS, poolSize, timeout } = this.#settings;
     return createTransport({
       pool: true,
       maxConnections: poolSize,
       maxRequeues: 1,
       host,
-      port: this.#port,
+      port,
       secure,
-      tls,
+      requireTLS,
+      tls: tls || undefined,
       auth: user ? { user, pass: password } : undefined,
-      requireTLS: Boolean(user) && !allowInsecureAuth,
-      connectionTimeout: timeout * 1000,
-      greetingTimeout: timeout * 1000,
-      socketTimeout: timeout * 1000,
-      dnsTimeout: timeout * 1000,
+      // Left to itself, the driver asks the name server, which a permission for one host and port does not allow.
+      getSocket: (_: unknown, done: (error: Error | null, opened?: { connection: Socket }) => void) =>
+        void this.#connect().then((connection) => done(null, { connection }), done),
+      connectionTimeout: toTimeout(timeout),
+      greetingTimeout: toTimeout(timeout),
+      socketTimeout: toTimeout(timeout),
     }) as unknown as SmtpDriver;
   }
 
+  async #connect(): Promise<Socket> {
+    const { host, port, timeout } = this.#settings;
+    const socket = process.getBuiltinModule("node:net").connect(port, host);
+    try {
+      const opening = new Promise((resolve, reject) => socket.once("connect", resolve).once("error", reject));
+      await withDeadline(opening, timeout, () => new Error(`no connection in ${timeout} s`));
+      return socket;
+    } catch (cause) {
+      socket.destroy();
+      throw Object.assign(new Error(messageOf(cause), { cause }), { code: "ECONNECTION" });
+    }
+  }
+
   #translate(cause: unknown, detail: string): MailError {
+    const { host, port, user, tls, secure } = this.#settings;
     const { code = "" } = cause as { code?: string };
-    const hint = code === "ETLS" ? " The password is sent only over TLS, unless `allowInsecureAuth` is set." : "";
-    const type = /^E(CONNECTION|SOCKET|TIMEDOUT|DNS)$/.test(code) ? MailConnectionError : MailError;
-    return new type(`SMTP at ${this.#options.host}:${this.#port}: ${messageOf(cause)}${detail}.${hint}`, { cause });
+    const hint = code === "ETLS" && user && !tls && !secure
+      ? " The password is sent only over TLS, unless `allowInsecureAuth` is set."
+      : "";
+    const type = /^E(CONNECTION|SOCKET|TIMEDOUT)$/.test(code) ? MailConnectionError : MailError;
+    return new type(`SMTP at ${host}:${port}: ${messageOf(cause)}${detail}.${hint}`, { cause });
   }
 }

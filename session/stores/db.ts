@@ -1,9 +1,9 @@
-import { checkOptionNames, type Needs, Resource } from "../../core/mod.ts";
+import { checkOptions, type Needs, Resource } from "../../core/mod.ts";
 import { type Adapter, type Database, Db, OwnTable, UniqueViolationError } from "../../db/mod.ts";
 import type { SessionStore } from "../store.ts";
 
 /** Options for a {@linkcode DbSessionStore}. */
-export interface DbStoreOptions {
+export interface DbSessionStoreOptions {
   /** The database, its adapter or its name. By default, the default one. Closing it is left to its owner. */
   adapter?: string | Database | Adapter;
   /**
@@ -18,9 +18,9 @@ export class DbSessionStore extends Resource implements SessionStore {
   readonly #table: OwnTable;
 
   /** Reads the options. */
-  constructor(options: DbStoreOptions = {}) {
+  constructor(options: DbSessionStoreOptions = {}) {
     super();
-    const { adapter, table = "caldera_sessions" } = checkOptionNames("DbSessionStore", options, ["adapter", "table"]);
+    const { adapter, table = "caldera_sessions" } = checkOptions("DbSessionStore", options, ["adapter", "table"]);
     this.#table = new OwnTable(adapter, table, (table) => {
       table.string("id", 64);
       table.longText("data");

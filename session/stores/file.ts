@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { delay, ignoreMissing, type Needs, Resource, toPath } from "../../core/mod.ts";
+import { checkOptions, delay, ignoreMissing, type Needs, Resource, toPath } from "../../core/mod.ts";
 import { SessionError } from "../errors.ts";
 import { KeyedQueue } from "../keyed_queue.ts";
 import type { SessionStore } from "../store.ts";
 
 /** Options for a {@linkcode FileSessionStore}. */
-export interface FileStoreOptions {
+export interface FileSessionStoreOptions {
   /** The folder, which is created if need be. Other files in it are left alone. */
   directory: string | URL;
 }
@@ -18,8 +18,9 @@ export class FileSessionStore extends Resource implements SessionStore {
   readonly #queue = new KeyedQueue();
 
   /** Reads the options. */
-  constructor({ directory }: FileStoreOptions) {
+  constructor(options: FileSessionStoreOptions) {
     super();
+    const { directory } = checkOptions("FileSessionStore", options, ["directory"]);
     this.#directory = toPath(directory);
   }
 

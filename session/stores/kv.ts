@@ -1,9 +1,12 @@
 import { dirname } from "node:path";
-import { checkOptionNames, delay, Lazy, messageOf, type Needs, Resource } from "../../core/mod.ts";
+import { checkOptions, delay, Lazy, messageOf, type Needs, Resource, toPath } from "../../core/mod.ts";
 import { SessionError } from "../errors.ts";
 import type { SessionStore } from "../store.ts";
 
-/** An entry of a {@linkcode KvDatabase}. */
+/**
+ * An entry of a {@linkcode KvDatabase}.
+ * @internal
+ */
 export interface KvEntry {
   /** Its key. */
   key: readonly unknown[];
@@ -13,7 +16,10 @@ export interface KvEntry {
   versionstamp: string | null;
 }
 
-/** What Caldera uses of an atomic operation of a {@linkcode KvDatabase}. */
+/**
+ * What Caldera uses of an atomic operation of a {@linkcode KvDatabase}.
+ * @internal
+ */
 export interface KvOperation {
   /** Makes it depend on an entry's version. */
   check(entry: never): KvOperation;
@@ -40,26 +46,28 @@ export interface KvDatabase {
 }
 
 /** Options for a {@linkcode KvSessionStore}. With neither, it uses Deno's default database for the application. */
-export interface KvStoreOptions {
+export interface KvSessionStoreOptions {
   /** The database's file, which is created with its folder; or `":memory:"`, or the URL of a remote one. */
-  path?: string;
+  path?: string | URL;
   /** A database that is open already. Closing it is left to you. */
   kv?: KvDatabase;
 }
 
-const MAX_ATTEMPTS = 100;
+const LOCKED_FOR_MS = 5000;
 const PREFIX = ["caldera", "sessions"];
 
 /** Keeps sessions in Deno KV. It holds up to 64 KiB of each, and refuses a larger one. */
 export class KvSessionStore extends Resource implements SessionStore {
-  readonly #options: KvStoreOptions;
+  readonly #given: KvDatabase | undefined;
+  readonly #path: string | undefined;
   readonly #kv = new Lazy(() => this.#open());
 
   /** Reads the options. It opens the database at first use. */
-  constructor(options: KvStoreOptions = {}) {
+  constructor(options: KvSessionStoreOptions = {}) {
     super();
-    checkOptionNames("KvSessionStore", options, ["path", "kv"]);
-    this.#options = options;
+    const { path, kv } = checkOptions("KvSessionStore", options, ["path", "kv"]);
+    this.#given = kv;
+    this.#path = path && toPath(String(path));
   }
 
   /** The data, unless it is missing or expired. */
@@ -76,7 +84,7 @@ export class KvSessionStore extends Resource implements SessionStore {
         const options = { expireIn: Math.max(Math.ceil(expiresAt - Date.now()), 1) };
         return (await checked(kv, entry).set(entry.key as never, { data, expiresAt }, options).commit()).ok;
       } catch (cause) {
-        if (!/too ?(large|long)/i.test(messageOf(cause))) throw cause;
+        if (!/value.*too ?(large|long)/i.test(messageOf(cause))) throw cause;
         throw new SessionError(
           "The session is over Deno KV's 64 KiB, so its changes were not saved. Keep less in it, or use another store.",
           { cause },
@@ -102,38 +110,38 @@ export class KvSessionStore extends Resource implements SessionStore {
   /** Closes the database, if this store opened it. */
   async close(): Promise<void> {
     const kv = await this.#kv.take();
-    if (!this.#options.kv) kv?.close();
+    if (!this.#given) kv?.close();
   }
 
   /** The folder or host of the database. */
   needs(): Needs {
-    const { path = "" } = this.#options;
+    const path = this.#path ?? "";
     if (/^https?:/.test(path)) return { net: [new URL(path).host], env: ["DENO_KV_ACCESS_TOKEN"] };
     return path && path !== ":memory:" ? { read: [dirname(path)], write: [dirname(path)] } : {};
   }
 
-  // While another process writes to the same file, KV fails at once instead of waiting.
+  // While another process writes to the same file, a checked write fails at once instead of waiting.
   async #use<T>(work: (kv: KvDatabase) => Promise<T>): Promise<T> {
+    const deadline = Date.now() + LOCKED_FOR_MS;
     for (let attempt = 1;; attempt++) {
       try {
         return await work(await this.#kv.get());
       } catch (error) {
-        if (attempt === MAX_ATTEMPTS || !/database is locked/.test(messageOf(error))) throw error;
+        if (Date.now() > deadline || !/database is locked/.test(messageOf(error))) throw error;
         await delay(Math.random() * attempt);
       }
     }
   }
 
   async #open(): Promise<KvDatabase> {
-    const { kv, path } = this.#options;
-    if (kv) return kv;
+    if (this.#given) return this.#given;
     const { openKv } = Deno as { openKv?: (path?: string) => Promise<KvDatabase> };
     if (!openKv) {
       throw new SessionError('Sessions on Deno KV need the flag --unstable-kv, or "unstable": ["kv"] in deno.json.');
     }
     const [folder] = this.needs().write ?? [];
     if (folder) await Deno.mkdir(folder, { recursive: true });
-    return await openKv(path);
+    return await openKv(this.#path);
   }
 }
 

@@ -1,11 +1,22 @@
-import { Lazy, type Needs, Resource, withDeadline } from "../../core/mod.ts";
+import {
+  checkOptions,
+  type Endpoint,
+  ENDPOINT_OPTIONS,
+  type EndpointOptions,
+  formatAddress,
+  Lazy,
+  messageOf,
+  type Needs,
+  Resource,
+  toEndpoint,
+  toTimeout,
+  withDeadline,
+} from "../../core/mod.ts";
 import { SessionError, SessionStoreError } from "../errors.ts";
 import type { SessionStore } from "../store.ts";
 
-/** Options for a {@linkcode RedisSessionStore}. */
-export interface RedisStoreOptions {
-  /** Such as `redis://:password@host:6379/0`, or `rediss:` for TLS. */
-  url: string | URL;
+/** Options for a {@linkcode RedisSessionStore}. Its URL is like `redis://:password@host:6379/0`, or `rediss:` for TLS. */
+export interface RedisSessionStoreOptions extends EndpointOptions {
   /**
    * What every key starts with.
    * @default {"caldera:session:"}
@@ -33,19 +44,25 @@ return 1`;
 
 /** Keeps sessions in Redis, which expires them itself. While Redis is down requests fail at once, and each tries to reconnect. */
 export class RedisSessionStore extends Resource implements SessionStore {
-  readonly #url: URL;
+  readonly #endpoint: Endpoint & { port: number };
   readonly #prefix: string;
   readonly #timeout: number;
   #client = new Lazy(() => this.#connect());
 
   /** Reads the options. It connects at first use. */
-  constructor({ url, prefix = "caldera:session:", timeout = 3 }: RedisStoreOptions) {
+  constructor(options: RedisSessionStoreOptions) {
     super();
-    const parsed = URL.parse(url);
-    if (!parsed || !/^rediss?:$/.test(parsed.protocol)) {
-      throw new SessionError("A Redis URL starts with redis:// or rediss://.");
-    }
-    this.#url = parsed;
+    const owner = "RedisSessionStore";
+    const { prefix = "caldera:session:", timeout = 3 } = checkOptions(owner, options, [
+      ...ENDPOINT_OPTIONS,
+      "prefix",
+      "timeout",
+    ]);
+    // An unset variable must not come to mean whatever server is on this machine.
+    if (!options.url && !options.host) throw new SessionError(`${owner} needs a \`url\` or a \`host\`.`);
+    const { port = 6379, tls, ...endpoint } = toEndpoint(owner, options, ["redis", "rediss"]);
+    if (!/^\d*$/.test(endpoint.path ?? "")) throw new SessionError("The path of a Redis URL is a database's number.");
+    this.#endpoint = { ...endpoint, port, tls: tls ?? (endpoint.scheme === "rediss" && {}) };
     this.#prefix = prefix;
     this.#timeout = timeout;
   }
@@ -78,7 +95,11 @@ export class RedisSessionStore extends Resource implements SessionStore {
 
   /** The server's address, and the environment, which the driver reads as it loads. */
   needs(): Needs {
-    return { net: [`${this.#url.hostname}:${this.#url.port || 6379}`], env: [] };
+    return { net: [this.#address], env: [] };
+  }
+
+  get #address(): string {
+    return formatAddress(this.#endpoint.host, this.#endpoint.port);
   }
 
   async #send(...command: string[]): Promise<unknown> {
@@ -88,15 +109,28 @@ export class RedisSessionStore extends Resource implements SessionStore {
       if (this.#client === held) this.#client = new Lazy(() => this.#connect());
       client = await this.#client.get();
     }
-    return await this.#inTime(client, client.sendCommand(command));
+    try {
+      return await this.#inTime(client, client.sendCommand(command));
+    } catch (error) {
+      // After a failover this server is a replica, and its name leads to the new primary.
+      if (/\bREADONLY\b/.test(messageOf(error))) destroy(client);
+      throw error;
+    }
   }
 
   async #connect(): Promise<Client> {
     const { createClient } = await import("npm:@redis/client@^6.4.0");
+    const { host, port, user, password, path, tls } = this.#endpoint;
+    const socket = { host, port, reconnectStrategy: false, connectTimeout: toTimeout(this.#timeout) } as const;
+    const servername = process.getBuiltinModule("node:net").isIP(host) ? undefined : host;
     const client = createClient({
-      url: this.#url.href,
+      socket: tls ? { ...socket, ...tls, tls: true, servername } : socket,
+      username: user,
+      password,
+      database: Number(path ?? 0),
       disableOfflineQueue: true,
-      socket: { reconnectStrategy: false, connectTimeout: this.#timeout * 1000 },
+      // With version 3 the driver looks the host up by itself, which a permission for one host and port does not allow.
+      RESP: 2,
     });
     // With no listener, a server's restart would end this process. The command that it hits reports it.
     client.on("error", () => {});
@@ -109,7 +143,7 @@ export class RedisSessionStore extends Resource implements SessionStore {
   #inTime<T>(client: Client, work: Promise<T>): Promise<T> {
     return withDeadline(work, this.#timeout, () => {
       destroy(client);
-      return new SessionStoreError(`Redis at ${this.#url.host} did not answer in ${this.#timeout} s.`);
+      return new SessionStoreError(`Redis at ${this.#address} did not answer in ${this.#timeout} s.`);
     });
   }
 }

@@ -11,6 +11,7 @@ import {
   NotNullViolationError,
   PostgresAdapter,
   QueryError,
+  Schema,
   SQLiteAdapter,
   UniqueViolationError,
 } from "@caldera/core";
@@ -241,3 +242,26 @@ for (const [engine, Adapter] of Object.entries(ADAPTERS)) {
     PROGRAMS[engine],
   );
 }
+
+databaseTest("An adapter of your own runs builders, schema and transactions", async ({ database }) => {
+  const inner = database.adapter;
+  const sent = [];
+  const own = new Database({
+    dialect: inner.dialect,
+    acquireTimeout: 10,
+    async acquire(purpose) {
+      const connection = await inner.acquire(purpose);
+      return {
+        execute: (statement) => (sent.push(statement.sql.split(" ")[0]), connection.execute(statement)),
+        stream: (statement, inTransaction) => connection.stream(statement, inTransaction),
+        isTransactionAlive: () => connection.isTransactionAlive(),
+        release: (discard) => connection.release(discard),
+      };
+    },
+    close: () => inner.close(),
+  });
+  await createItems(new Schema(own));
+  await own.transaction(() => Db.insert("item", { name: "a" }).setAdapter(own).exec());
+  assert.deepEqual(sent.slice(-3), ["BEGIN", "INSERT", "COMMIT"]);
+  assert.deepEqual(await Array.fromAsync(Db.resultSet("item").setAdapter(own)), [{ id: 1, name: "a" }]);
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Db, InvalidQueryError, Model, ModelNotFoundError, OtherWriter, Where } from "@caldera/core";
+import { Db, InvalidQueryError, Log, Model, ModelNotFoundError, OtherWriter, Where } from "@caldera/core";
 import { databaseTest } from "../support/engines.js";
 import { status, testApp } from "../support/http.js";
 
@@ -52,6 +52,44 @@ async function tables(schema) {
     table.primary("pk", ["blog_post_id", "tag_id"]);
   });
 }
+
+databaseTest(
+  "A model's plain rows have its hidden columns, and keep them out of JSON and the log",
+  async ({ schema }) => {
+    class Person extends Model {
+      static table = "users";
+      static hidden = ["name", "password"];
+    }
+    await tables(schema);
+    await Person.create({ name: "Ada" });
+    const rows = [
+      ...await Person.select().fetchAll(),
+      await Person.select().clone().fetchFirst(),
+      ...(await Person.select().paginate(1, 5)).items,
+      ...await Array.fromAsync(Person.select()),
+    ];
+    const shown = { id: 1, active: true, settings: null };
+    assert.deepEqual(rows, Array(4).fill({ ...shown, name: "Ada", password: "hash" }));
+    assert.deepEqual(JSON.parse(JSON.stringify(rows)), Array(4).fill(shown));
+    const app = testApp();
+    await app.within(() => Log.info(rows[0]));
+    assert.deepEqual(app.logged, [JSON.stringify(shown)]);
+  },
+);
+
+databaseTest("Database, Db and a model open and end a transaction by the same names", async ({ database, schema }) => {
+  await tables(schema);
+  for (const owner of [database, Db, User]) {
+    await owner.begin();
+    await User.create({ name: "undone" });
+    await owner.rollback();
+    await owner.begin();
+    await User.create({ name: "kept" });
+    await owner.commit();
+    await assert.rejects(owner.transaction(() => User.create({ name: "undone" }).then(() => User.fetchOneOrFail(0))));
+  }
+  assert.deepEqual((await User.fetch()).map(({ name }) => name), ["kept", "kept", "kept"]);
+});
 
 databaseTest("Model creates, reads, updates and deletes", async ({ schema }) => {
   await tables(schema);

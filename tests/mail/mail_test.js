@@ -238,6 +238,18 @@ Deno.test("Mail uses the application's mailer, and logs why a message was not se
   await testApp().within(() => assert.rejects(Mail.send(plain()), /No mailer/));
 });
 
+Deno.test("Message.getError() tells why its last sending gave false", async () => {
+  const refusing = { send: () => ({ accepted: ["a@example.com"], rejected: ["b@example.com"], messageId: "" }) };
+  const message = new Message("Hi").setSender("from@example.com");
+  await testApp({ mail: new MemoryAdapter() }).within(async () => {
+    assert.deepEqual([message.getError(), await message.send()], [undefined, false]);
+    assert.match(message.getError().message, /no recipient/);
+    assert.equal(await new Mailer(refusing).send(message.addRecipient("a@example.com")), false);
+    assert.match(message.getError().message, /refused for b@example.com/);
+    assert.deepEqual([await message.send(), message.getError()], [true, undefined]);
+  });
+});
+
 systemTest("SmtpAdapter reports a refused recipient, delivers to the rest, and reuses its connection", async () => {
   await using server = await smtpServer();
   const adapter = new SmtpAdapter({ host: "127.0.0.1", port: server.port, poolSize: 1 });
@@ -277,7 +289,20 @@ systemTest("SmtpAdapter logs in over implicit TLS and STARTTLS, and in the clear
   );
   assert.match(await attempt({ disabledCommands: ["STARTTLS"] }, {}), /^ SMTP.*allowInsecureAuth/);
   assert.equal(await attempt({ disabledCommands: ["STARTTLS"] }, { allowInsecureAuth: true }), "clear sent");
+  assert.match(await attempt({ disabledCommands: ["STARTTLS"] }, { user: undefined, tls: true }), /^ SMTP.*STARTTLS/);
+  const byUrl = { url: "smtps://test:pAsSwOrD@127.0.0.1", user: undefined, password: undefined, tls: { ca } };
+  assert.equal(await attempt({ cert, key, secure: true }, byUrl), "encrypted sent");
 }, program("openssl"));
+
+systemTest("SmtpAdapter.close() waits for the messages on their way", async () => {
+  await using server = await smtpServer();
+  const mailer = new Mailer(new SmtpAdapter({ host: "127.0.0.1", port: server.port, poolSize: 1 }));
+  await mailer.deliver(plain());
+  const sending = [1, 2, 3].map(() => mailer.deliver(plain()));
+  await mailer.close();
+  assert.equal(server.mails.length, 4);
+  await Promise.all(sending);
+});
 
 systemTest("SmtpAdapter gives up on a server that is silent or gone", async () => {
   using silent = Deno.listen({ hostname: "127.0.0.1", port: 0 });

@@ -3,6 +3,7 @@ import {
   Container,
   Controller,
   html,
+  Input,
   MethodNotAllowedError,
   NotFoundError,
   RouteError,
@@ -223,5 +224,16 @@ Deno.test("Router refuses a result that JSON would turn into {}", async () => {
     const router = new Router();
     router.get("/", () => result);
     await assert.rejects(router.dispatch(request("/")), /cannot be sent as JSON/);
+  }
+});
+
+Deno.test("Input.requireParam() gives one plain value, and never a client's own condition", async () => {
+  const router = new Router();
+  router.any("/", async () => [await Input.requireParam("id")]);
+  const ask = (query, init) => router.fetch(new Request(`http://localhost/${query}`, init));
+  const json = (body) => ({ method: "POST", headers: { "content-type": "application/json" }, body });
+  assert.deepEqual([await (await ask("?id=5")).json(), await (await ask("", json('{"id":0}'))).json()], [["5"], [0]]);
+  for (const response of [await ask("?id[role]=admin"), await ask("?id=1&id=2"), await ask("", json('{"id":{}}'))]) {
+    assert.deepEqual([response.status, (await response.json()).detail], [400, "Send one plain value for: id."]);
   }
 });

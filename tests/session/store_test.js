@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { FileSessionStore, RedisSessionStore, Session } from "@caldera/core";
+import { FileSessionStore, KvSessionStore, RedisSessionStore, Session } from "@caldera/core";
 import { systemTest } from "../support/needs.js";
 import { ownService, PROGRAMS } from "../support/services.js";
 import { sessionApp } from "../support/sessions.js";
@@ -104,6 +104,53 @@ systemTest("RedisSessionStore gives 503 while Redis is down, and works again aft
   await redis.start();
   assert.equal(await visit(() => Session.get("a")), 1);
 }, PROGRAMS.redis);
+
+systemTest(
+  "RedisSessionStore takes a password, a database's number and TLS, and leaves a demoted primary",
+  async () => {
+    await using redis = await ownService("redis", { names: "IP:127.0.0.1" });
+    const { createClient } = await import("@redis/client");
+    const admin = await createClient({ url: `${redis.url}/3`, RESP: 2 }).connect();
+    using _ = { [Symbol.dispose]: () => admin.destroy() };
+    await admin.sendCommand(["ACL", "SETUSER", "app", "on", ">p@ss", "~*", "+@all"]);
+    const url = `rediss://app:p%40ss@127.0.0.1:${redis.tlsPort}/3`;
+    const tls = { ca: redis.ca };
+    for (
+      const [options, reason] of [[{}, /certificate|issuer/i], [{ tls, host: "localhost" }, /does not match/], [{
+        tls,
+        password: "x",
+      }, /WRONGPASS/]]
+    ) {
+      await using refused = new RedisSessionStore({ url, ...options });
+      await assert.rejects(refused.read(A), reason);
+    }
+    await using store = new RedisSessionStore({ url, tls });
+    await store.write(A, "data", soon(), undefined);
+    assert.equal(await admin.get(`caldera:session:${A}`), "data");
+
+    const connections = async () => Number(/total_connections_received:(\d+)/.exec(await admin.info("stats"))[1]);
+    using silent = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+    await admin.sendCommand(["REPLICAOF", "127.0.0.1", String(silent.addr.port)]);
+    const before = await connections();
+    await assert.rejects(store.write(B, "data", soon(), undefined), /READONLY/);
+    await admin.sendCommand(["REPLICAOF", "NO", "ONE"]);
+    assert.deepEqual([await store.write(B, "data", soon(), undefined), await connections()], [true, before + 1]);
+  },
+  PROGRAMS.redis,
+);
+
+systemTest("KvSessionStore waits out another connection's lock", async () => {
+  await using home = await folder();
+  await using store = new KvSessionStore({ path: home.at("sessions.kv") });
+  await store.read(A);
+  const other = new (process.getBuiltinModule("node:sqlite").DatabaseSync)(home.at("sessions.kv"));
+  other.exec("PRAGMA busy_timeout = 5000; BEGIN IMMEDIATE");
+  const [isWritten] = await Promise.all([
+    store.write(A, "data", soon(), undefined),
+    sleep(4000).then(() => other.close()),
+  ]);
+  assert.equal(isWritten, true);
+});
 
 systemTest("KvSessionStore names the flag that it lacks", async () => {
   await using home = await folder({

@@ -3,11 +3,11 @@ import { certificates, folder, freePort, run, start, until } from "./system.js";
 
 export const PROGRAMS = { postgres: program("postgres"), mysql: program("mariadbd"), redis: program("redis-server") };
 
-/** A server of this test's own, which it can stop and start again. The databases take TLS from `ca`. */
-export async function ownService(kind) {
+/** A server of this test's own, which it can stop and start again. It takes TLS from `ca`: Redis at `tlsPort`. */
+export async function ownService(kind, { names } = {}) {
   const home = await folder();
-  const port = freePort();
-  const { ca } = await certificates(home);
+  const [port, tlsPort] = [freePort(), freePort()];
+  const { ca } = await certificates(home, names);
   const isRoot = Deno.uid() === 0;
   const [cert, key, data] = ["cert.pem", "key.pem", "data"].map((name) => home.at(name));
   let options = {};
@@ -60,7 +60,8 @@ export async function ownService(kind) {
       ready: /ready for connections/,
     },
     redis: {
-      args: ["--port", port, "--bind", "127.0.0.1", "--dir", home.path, "--appendonly", "yes"],
+      args: ["--port", port, "--bind", "127.0.0.1", "--dir", home.path, "--appendonly", "yes"]
+        .concat("--tls-port", tlsPort, "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"),
       url: `redis://127.0.0.1:${port}`,
       ready: /Ready to accept/,
     },
@@ -69,6 +70,8 @@ export async function ownService(kind) {
   let running;
   const service = {
     url,
+    port,
+    tlsPort,
     ca,
     async start() {
       running = start(PROGRAMS[kind], args.map(String), options);

@@ -114,15 +114,15 @@ export async function rawRequest(port, text) {
   return new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer)));
 }
 
-/** A private authority, and its certificate for 127.0.0.1 and localhost. */
-export async function certificates(home) {
+/** A private authority, and its certificate for some names. */
+export async function certificates(home, names = "IP:127.0.0.1,DNS:localhost") {
   const key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-days", "2"];
   await run("openssl", ["req", "-x509", ...key, "-subj", "/CN=Test CA", "-keyout", "ca.key", "-out", "ca.pem"], {
     cwd: home.path,
   });
   const leaf = [
     "-addext",
-    "subjectAltName=IP:127.0.0.1,DNS:localhost",
+    `subjectAltName=${names}`,
     "-addext",
     "basicConstraints=CA:FALSE",
     "-CA",
@@ -135,7 +135,7 @@ export async function certificates(home) {
     "-x509",
     ...key,
     "-subj",
-    "/CN=localhost",
+    "/CN=Test server",
     ...leaf,
     "-keyout",
     "key.pem",

@@ -50,6 +50,8 @@ const RULES = [
     "2024-01-01T24:00",
     5,
   ]],
+  ["datetime", ["2024-01-01T10:00", "2024-01-01T10:00:00+01:00"], ["2023-02-31T10:00", "soon", 5]],
+  ["decimal:2|max:100", ["19.99", " -5 ", 0.5, "100.00"], ["1.999", "1,5", "1e2", "100.01", 0.1 + 0.2, ["1"]]],
   ["after:1986-03-26", ["1986-03-27"], ["1986-03-26", "junk"]],
   ["before:1986-03-26", ["1986-03-25"], ["1986-03-26", "1985-02-31"]],
   ["after:today", ["9999-01-01"], ["2000-01-01"]],
@@ -249,3 +251,24 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
     assert.deepEqual([foreign.status, foreign.headers.get("location")], [422, null]);
   });
 }
+
+databaseTest("What `datetime` and `decimal` give goes into their columns exactly", async ({ schema }) => {
+  await schema.create("sale", (table) => [table.datetime("at"), table.decimal("price", 22, 2)]);
+  const form = new Validation().condition("at", "datetime").condition("price", "decimal:2|min:0");
+  await Db.insert("sale", form.validate({ at: "2024-01-31T10:00:00+02:00", price: "12345678901234567890.12" })).exec();
+  assert.deepEqual(await Db.select("sale").fetchAll(), [{
+    at: new Date("2024-01-31T08:00Z"),
+    price: "12345678901234567890.12",
+  }]);
+  assert.throws(() => form.condition("other", "decimal"), RuleError);
+});
+
+Deno.test("Validation.validateAsync() names the item at which an async rule failed", async () => {
+  const late = async (fields, key, _, fail) => await fields[key] === "late" && fail("Late.");
+  const form = new Validation({ lookup: (_table, _column, value) => value !== "gone" }).condition("a.*.*", [
+    "exists:t",
+    late,
+  ]);
+  const error = await form.validateAsync({ a: [["gone", "x"], ["x", "late", "x"]] }).catch((error) => error);
+  assert.deepEqual(Object.keys(error.getErrors()).sort(), ["a.0.0", "a.1.1"]);
+});

@@ -1,0 +1,123 @@
+import { CalderaError } from "./errors.ts";
+import { checkOptions } from "./options.ts";
+
+/** How a connection checks the server, and proves itself. Certificates and keys are PEM text. */
+export interface TlsOptions {
+  /** Authorities to trust in place of the usual ones. */
+  ca?: string;
+  /** The client's certificate. */
+  cert?: string;
+  /** The client's key. */
+  key?: string;
+  /**
+   * Refuses a server whose certificate does not check out.
+   * @default {true}
+   */
+  rejectUnauthorized?: boolean;
+}
+
+/** How to reach a server: a database, Redis or SMTP. What is given by name wins over the URL. */
+export interface EndpointOptions {
+  /** Such as `postgres://user:password@host:5432/name`. A `sslmode`, `ssl` or `tls` in its query turns TLS on. */
+  url?: string | URL;
+  /**
+   * The server.
+   * @default {"127.0.0.1"}
+   */
+  host?: string;
+  /** By default, the usual one. */
+  port?: number | string;
+  /** The account. */
+  user?: string;
+  /** The account's password. */
+  password?: string;
+  /**
+   * Connects over TLS or not at all, and checks the server's certificate.
+   * @default {false}
+   */
+  tls?: boolean | TlsOptions;
+}
+
+/** The names in {@linkcode EndpointOptions}. */
+export const ENDPOINT_OPTIONS = ["url", "host", "port", "user", "password", "tls"] as const;
+
+/** {@linkcode EndpointOptions} with the URL read. */
+export interface Endpoint {
+  /** The URL's, without its colon. */
+  scheme: string | undefined;
+  host: string;
+  port: number | undefined;
+  user: string | undefined;
+  password: string | undefined;
+  /** The URL's, without its slash. */
+  path: string | undefined;
+  /** `false` if TLS was turned off, and `undefined` if nothing was said of it. */
+  tls: TlsOptions | false | undefined;
+}
+
+const TLS_PARAMETERS = ["sslmode", "ssl-mode", "ssl", "tls"];
+// Some hosts put this in their URLs. It guards a login whose certificate goes unchecked, and here that is checked.
+const NEEDLESS_PARAMETERS = ["channel_binding"];
+
+/** Reads the options. No error shows the URL, since it holds the password. */
+export function toEndpoint(owner: string, options: EndpointOptions, schemes: readonly string[]): Endpoint {
+  const url = options.url === undefined ? undefined : parseUrl(owner, options.url, schemes);
+  const part = (text: string | undefined) => text ? decodeURIComponent(text) : undefined;
+  const mode = TLS_PARAMETERS.map((name) => url?.searchParams.get(name)).find(Boolean);
+  const tls = options.tls ?? (mode ? asksForTls(mode) : undefined);
+  const port = options.port || url?.port;
+  return {
+    scheme: url?.protocol.slice(0, -1),
+    host: options.host || part(url?.hostname)?.replace(/^\[|\]$/g, "") || "127.0.0.1",
+    port: port ? toPort(port) : undefined,
+    user: options.user ?? part(url?.username),
+    password: options.password ?? part(url?.password),
+    path: part(url?.pathname.slice(1)),
+    // A copy, since drivers change what they are given.
+    tls: tls === true ? {} : tls && { ...checkOptions("tls", tls, ["ca", "cert", "key", "rejectUnauthorized"]) },
+  };
+}
+
+/** Whether a `sslmode` asks for TLS. One that would settle for none does not. */
+export function asksForTls(mode: string): boolean {
+  return !/^(disabled?|false|0|allow|prefer(red)?)$/i.test(mode);
+}
+
+/** A port as a number. */
+export function toPort(given: number | string): number {
+  if (/^\d{1,5}$/.test(String(given)) && Number(given) <= 65_535) return Number(given);
+  throw new CalderaError(`A port is a number from 0 to 65535, not ${JSON.stringify(String(given))}.`);
+}
+
+/** A host and port as a URL or a `net` permission writes them: an IPv6 address goes in brackets. */
+export function formatAddress(host: string, port?: number): string {
+  return (host.includes(":") ? `[${host}]` : host) + (port === undefined ? "" : `:${port}`);
+}
+
+function parseUrl(owner: string, given: string | URL, schemes: readonly string[]): URL {
+  const url = URL.parse(given);
+  if (!url || !isDecodable(url.href)) {
+    throw new CalderaError(`The URL for ${owner} is not valid. Percent-encode any @, /, #, ? or % in its password.`);
+  }
+  if (!schemes.includes(url.protocol.slice(0, -1))) {
+    throw new CalderaError(`A URL for ${owner} starts with ${schemes.map((scheme) => `${scheme}://`).join(" or ")}.`);
+  }
+  const unknown = url.searchParams.keys().find((name) => ![...TLS_PARAMETERS, ...NEEDLESS_PARAMETERS].includes(name));
+  if (unknown !== undefined) {
+    // A `?` in a password can make a query of the rest, so only a plain name is shown.
+    const name = /^[\w-]+$/.test(unknown) ? `"${unknown}"` : "a parameter";
+    throw new CalderaError(
+      `The URL for ${owner} has ${name}, which would have no effect. Remove it, or use an option.`,
+    );
+  }
+  return url;
+}
+
+function isDecodable(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
+}

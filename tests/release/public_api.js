@@ -1,0 +1,53 @@
+import { deno, ROOT, script } from "../support/system.js";
+
+/** The public API as text: each export's declaration, with its options' defaults and without its prose, then the commands. */
+export async function publicApi() {
+  const { default: ts } = await import("typescript");
+  const program = ts.createProgram([`${ROOT}mod.ts`], {
+    target: ts.ScriptTarget.ESNext,
+    module: ts.ModuleKind.Preserve,
+    allowImportingTsExtensions: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    stripInternal: true,
+    noCheck: true,
+    types: [],
+  });
+  const emitted = new Map();
+  program.emit(undefined, (path, text) => emitted.set(path.replace(/\.d\.ts$/, ".ts"), withoutProse(text)));
+
+  const checker = program.getTypeChecker();
+  const values = await import("@caldera/core");
+  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`${ROOT}mod.ts`)));
+  const declarations = symbols.sort((a, b) => a.name < b.name ? -1 : 1).map((symbol) => {
+    const { name, flags } = symbol;
+    const { fileName } = (flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol).declarations[0]
+      .getSourceFile();
+    const { statements } = ts.createSourceFile(fileName, emitted.get(fileName), ts.ScriptTarget.ESNext, true);
+    const own = statements.filter((node) => (node.declarationList?.declarations[0] ?? node).name?.text === name);
+    if (own.length === 0) throw new Error(`${name} is exported, and also marked @internal.`);
+    const text = own.map((node) => node.getText().replace(/^export (declare )?/, "")).join("\n");
+    return !(name in values) && /^(abstract )?class/.test(text) ? `// Only as a type:\n${text}` : text;
+  });
+  const rules = Object.keys(values.DEFAULT_MESSAGES).sort().map((key) => `message ${key}`);
+  return `${[...declarations, ...rules, ...await commands()].join("\n")}\n`;
+}
+
+function withoutProse(text) {
+  const keepDefault = (comment, indent) =>
+    comment.match(/@default .*/)?.map((line) => `${indent}// ${line}\n`)[0] ?? "";
+  return text.replace(/^( *)\/\*\*[^]*?\*\/\n/gm, keepDefault).replace(
+    /^ *(#private|private constructor\(\));\n/gm,
+    "",
+  );
+}
+
+async function commands() {
+  const help = async (...words) => (await deno(script(`${ROOT}examples/blog/main.ts`, ...words, "--help"))).output;
+  const terms = (text) => [...text.matchAll(/^ {2}(\S.*?) {2}/gm)].map(([, term]) => term);
+  const lines = [];
+  for (const usage of terms(await help())) {
+    lines.push(["command", usage, ...terms(await help(usage.split(" ")[0]))].join(" "));
+  }
+  return lines;
+}
