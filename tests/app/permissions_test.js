@@ -1,4 +1,14 @@
 import assert from "node:assert/strict";
+import {
+  DbSessionStore,
+  DbWriter,
+  EmailWriter,
+  FileSessionStore,
+  KvSessionStore,
+  MailAdapter,
+  MailjetAdapter,
+  SQLiteAdapter,
+} from "@caldera/core";
 import { systemTest } from "../support/needs.js";
 import { ownService, PROGRAMS, smtpServer } from "../support/services.js";
 import { CONFIG, deno, folder, script } from "../support/system.js";
@@ -27,3 +37,18 @@ systemTest("The flags that `permissions` prints reach every server by its name",
   assert.equal(output, `${JSON.stringify({ status: "ok", checks })}\n`);
   assert.equal(smtp.mails.length, 1);
 }, ...Object.values(PROGRAMS));
+
+Deno.test("Each store, writer and mail adapter says what it needs", () => {
+  const adapter = new SQLiteAdapter({ file: "data/app.db" });
+  const data = { read: ["data"], write: ["data"] };
+  const needs = [
+    [new FileSessionStore({ directory: "data" }), data],
+    [new KvSessionStore({ path: new URL("file:///data/a.kv") }), { read: ["/data"], write: ["/data"] }],
+    [new DbSessionStore({ adapter }), data],
+    [new DbWriter({ adapter }), data],
+    [new DbWriter({ adapter: "primary" }), {}],
+    [new EmailWriter({ to: "a@example.com", mailer: new MailAdapter() }), { run: ["/usr/sbin/sendmail"] }],
+    [new MailjetAdapter({ key: "k", secret: "s" }), { net: ["api.mailjet.com"] }],
+  ];
+  for (const [part, expected] of needs) assert.deepEqual(part.needs(), expected, part.constructor.name);
+});

@@ -122,6 +122,7 @@ databaseTest("A statement follows a column's type that another process has chang
   // No error tells of this one, so it holds only once the statement has aged.
   await until(async () => (await write("007"), await ours.scalar("SELECT MAX(c) FROM t") === "007"), 15);
 
+  await count("abc");
   await ours.query("DEALLOCATE ALL");
   assert.equal(await count("abc"), 1);
   await assert.rejects(insert("x", "y"), InvalidValueError);

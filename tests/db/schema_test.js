@@ -259,3 +259,24 @@ databaseTest("Schema refuses the same mistakes on every engine", async ({ schema
   assert.equal((await Db.select("item").fetchFirst()).flag, true);
   assert.deepEqual(await columnNames(schema, "item"), ["id", "name", "flag"]);
 });
+
+databaseTest("Column.collation(), a default of bytes and Key.onUpdate() take effect", async ({ engine, schema }) => {
+  const collation = { sqlite: "NOCASE", mysql: "utf8mb4_general_ci", postgres: "und-x-icu" }[engine];
+  await schema.create("parent", (table) => {
+    table.integer("id");
+    table.string("name").collation(collation);
+    table.binary("mark").default(new Uint8Array([0, 39, 92, 255]));
+    table.primary("pk", "id");
+  });
+  await schema.create("child", (table) => {
+    table.integer("parent_id");
+    table.foreign("fk", "parent_id").references("parent").onUpdate("cascade");
+  });
+  await Db.insert("parent", [{ id: 1, name: "B" }, { id: 2, name: "a" }]).exec();
+  await Db.insert("child", { parent_id: 2 }).exec();
+  await Db.update("parent", { id: 3 }).where("id", 2).exec();
+  assert.deepEqual(await Db.select("parent").join("child", "parent_id", "id").orderBy("name").fetchAll(), [
+    { id: 3, name: "a", mark: new Uint8Array([0, 39, 92, 255]), parent_id: 3 },
+  ]);
+  assert.equal((await Db.select("parent").orderBy("name").fetchFirst()).name, "a");
+});

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import {
   AbstractAdapter,
   AttachmentType,
+  DenomailerAdapter,
   FileAdapter,
   html,
   Mail,
@@ -236,6 +237,29 @@ Deno.test("Mail uses the application's mailer, and logs why a message was not se
   });
   assert.match(app.logged.join(), /Custom did not send.*no recipient/s);
   await testApp().within(() => assert.rejects(Mail.send(plain()), /No mailer/));
+});
+
+Deno.test("DenomailerAdapter hands its client a message in denomailer's form, and closes it", async () => {
+  const calls = [];
+  const client = { send: (config) => Promise.resolve(calls.push(config)), close: () => calls.push("closed") };
+  const message = new Message("Hi", html`<p>Hello</p>`).setText("Plain").setSender('"Shop, Inc" <from@example.com>')
+    .addRecipient("to@example.com").addRecipient("Bo <b@example.com>", RecipientType.BCC).addAttachment("abc", "a.txt");
+  const { messageId } = await testApp().within(async () => {
+    await using mailer = new Mailer(new DenomailerAdapter(client));
+    Mail.setMailer(mailer);
+    return await Mail.deliver(message);
+  });
+  assert.deepEqual([message.hasAttachments(), JSON.parse(JSON.stringify(calls))], [true, [{
+    from: "Shop Inc <from@example.com>",
+    to: ["to@example.com"],
+    cc: [],
+    bcc: ["Bo <b@example.com>"],
+    subject: "Hi",
+    content: "Plain",
+    html: "<p>Hello</p>",
+    headers: { "Message-ID": messageId },
+    attachments: [{ filename: "a.txt", contentType: "text/plain", encoding: "base64", content: btoa("abc") }],
+  }, "closed"]]);
 });
 
 Deno.test("Message.getError() tells why its last sending gave false", async () => {

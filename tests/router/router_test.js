@@ -9,6 +9,7 @@ import {
   RouteError,
   Router,
   Token,
+  Url,
 } from "@caldera/core";
 import { call, request, status, testApp, text } from "../support/http.js";
 
@@ -236,4 +237,19 @@ Deno.test("Input.requireParam() gives one plain value, and never a client's own 
   for (const response of [await ask("?id[role]=admin"), await ask("?id=1&id=2"), await ask("", json('{"id":{}}'))]) {
     assert.deepEqual([response.status, (await response.json()).detail], [400, "Send one plain value for: id."]);
   }
+});
+
+Deno.test("Input.get(), Url.current() and ctx.bytes() read the same request", async () => {
+  const router = new Router();
+  router.post(
+    "/",
+    async (
+      ctx,
+    ) => [await Input.get("a"), await Input.get("toString"), Url.current().search, (await ctx.bytes()).length],
+  );
+  const request = new Request("http://localhost/?a=query", {
+    method: "POST",
+    body: new URLSearchParams({ a: "body" }),
+  });
+  assert.deepEqual(await (await router.fetch(request)).json(), ["body", null, "?a=query", 6]);
 });
