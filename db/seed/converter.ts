@@ -50,6 +50,7 @@ export class Converter {
     }
     switch (kind) {
       case "text":
+        if (raw.includes("\0")) throw new SeedError("it holds a NUL, which text columns cannot keep");
         return isCsv ? text.replaceAll("\r\n", "\n") : raw;
       case "integer":
       case "decimal":

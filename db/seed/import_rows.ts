@@ -28,7 +28,10 @@ export async function importRows(
   const encoding = options.encoding ?? await detectEncoding(file, name);
   let bytesRead = 0;
   const open = () => decodeText(file, encoding, name, (count) => bytesRead = count);
-  const isCsv = (options.format ?? await detectFormat(name, open())) === "csv";
+  const first = await firstCharacter(open());
+  // A file with no rows still has its header or its brackets. One with nothing is what a failed export leaves.
+  if (first === undefined) throw new SeedError(`${name} is empty.`);
+  const isCsv = (options.format ?? detectFormat(name, first)) === "csv";
 
   function toRow({ place, values }: SourceRecord): Row {
     const row: Row = {};
@@ -85,9 +88,11 @@ export async function importRows(
   }).finally(() => show(""));
 }
 
-async function detectFormat(name: string, texts: AsyncIterable<string>): Promise<"csv" | "json"> {
+async function firstCharacter(texts: AsyncIterable<string>): Promise<string | undefined> {
+  for await (const text of texts) if (/\S/.test(text)) return text.trimStart()[0];
+}
+
+function detectFormat(name: string, first: string): "csv" | "json" {
   if (/\.(json|jsonl|ndjson)$/i.test(name)) return "json";
-  if (/\.[ct]sv$/i.test(name)) return "csv";
-  for await (const text of texts) return /^\s*[[{]/.test(text) ? "json" : "csv";
-  return "csv";
+  return !/\.[ct]sv$/i.test(name) && "[{".includes(first) ? "json" : "csv";
 }

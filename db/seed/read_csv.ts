@@ -19,7 +19,6 @@ export async function* readCsv(
   const common = { relax_column_count: true, relax_quotes: true, record_delimiter: ["\r\n", "\n", "\r"] };
   let head = "";
   for await (const text of open()) if ((head += text).length > HEAD_LENGTH) break;
-  if (head.trim() === "") return;
 
   let header = { score: 0, offset: 0, line: 0, delimiter: ",", cells: [] as string[] };
   const lines = head.matchAll(/[^\r\n]*(?:\r\n|\n|\r|$)/g).take(HEADER_WITHIN_LINES).toArray();

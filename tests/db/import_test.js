@@ -148,3 +148,16 @@ databaseTest("importFile() converts times, JSON, bytes and long numbers", async 
     expected,
   );
 }, FILES);
+
+databaseTest(
+  "importFile() refuses a file with nothing in it, and names the column that holds a NUL",
+  async ({ schema }) => {
+    await people(schema);
+    for (const name of ["rows.csv", "rows.json", "rows"]) {
+      for (const content of ["", "\ufeff \r\n"]) await assert.rejects(imported(content, {}, name), /is empty/);
+    }
+    assert.deepEqual([await imported("id,full_name\n"), await imported("[]", {}, "rows.json")], [[], []]);
+    await assert.rejects(imported(`${CLEAN}3,a\0b,,,true\n`), /line 5, column "full_name".*NUL/);
+  },
+  FILES,
+);
