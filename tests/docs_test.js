@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { systemTest } from "./support/needs.js";
-import { CONFIG, deno, folder, ROOT, script } from "./support/system.js";
+import { CONFIG, deno, folder, ROOT, script, startServer } from "./support/system.js";
 
 const FOLDERS = ["app", "cli", "core", "db", "http", "log", "mail", "router", "session", "validation"];
 
@@ -50,6 +50,13 @@ systemTest(
     await passes(script("all.js"), { cwd: home.path });
   },
 );
+
+systemTest("The README's first example serves from an empty folder", async () => {
+  await using home = await folder({ "main.ts": examplesIn(await Deno.readTextFile(`${ROOT}README.md`))[0].code });
+  await using server = await startServer(script("main.ts"), { cwd: home.path });
+  assert.match((await (await fetch(server.url)).json()).now, /^\d{4}-/);
+  assert.equal(await (await fetch(`${server.url}/hello/%3Cb%3E`)).text(), "<h1>Hello, &lt;b&gt;</h1>");
+});
 
 systemTest("The tutorial's files work in a new application", async () => {
   await using home = await folder();
