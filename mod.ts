@@ -109,6 +109,7 @@ export {
   type SQLiteDriverClass,
   type SqlParams,
   type Statement,
+  type StatementResult,
   type Step,
   type StepOptions,
   type StepRunner,

@@ -35,8 +35,8 @@ export class Container {
   add<C extends new (...needs: never[]) => unknown>(type: C & Injectable<C>, lifetime?: Lifetime): this;
   /** Registers a function that makes the service. */
   add<T>(key: ServiceKey<T>, factory: (container: Container) => NoInfer<T>, lifetime?: Lifetime): this;
-  /** Registers a ready value. */
-  add<T>(key: ServiceKey<T>, value: NoInfer<T>): this;
+  /** Registers a ready value. A function would be taken for the factory, so give a factory that returns it. */
+  add<T>(key: ServiceKey<T>, value: Exclude<NoInfer<T>, (...needs: never[]) => unknown>): this;
   add(key: ServiceKey<unknown>, source?: unknown, lifetime: Lifetime = "shared"): this {
     if (typeof source === "function") {
       this.#services.set(key, { make: source as Service["make"], lifetime });

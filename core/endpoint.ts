@@ -1,3 +1,4 @@
+import { isIpAddress, toPort } from "./address.ts";
 import { CalderaError } from "./errors.ts";
 import { checkOptions } from "./options.ts";
 
@@ -9,6 +10,8 @@ export interface TlsOptions {
   cert?: string;
   /** The client's key. */
   key?: string;
+  /** The name to expect in the certificate, where `host` is an IP address. */
+  servername?: string;
   /**
    * Refuses a server whose certificate does not check out.
    * @default {true}
@@ -20,10 +23,7 @@ export interface TlsOptions {
 export interface EndpointOptions {
   /** Such as `postgres://user:password@host:5432/name`. A `sslmode`, `ssl` or `tls` in its query turns TLS on. */
   url?: string | URL;
-  /**
-   * The server.
-   * @default {"127.0.0.1"}
-   */
+  /** The server. For a database it is 127.0.0.1 by default. */
   host?: string;
   /** By default, the usual one. */
   port?: number | string;
@@ -31,10 +31,7 @@ export interface EndpointOptions {
   user?: string;
   /** The account's password. */
   password?: string;
-  /**
-   * Connects over TLS or not at all, and checks the server's certificate.
-   * @default {false}
-   */
+  /** Connects over TLS or not at all, and checks the server's certificate. By default it is as the URL says, or off. */
   tls?: boolean | TlsOptions;
 }
 
@@ -61,37 +58,36 @@ const NEEDLESS_PARAMETERS = ["channel_binding"];
 
 /** Reads the options. No error shows the URL, since it holds the password. */
 export function toEndpoint(owner: string, options: EndpointOptions, schemes: readonly string[]): Endpoint {
-  const url = options.url === undefined ? undefined : parseUrl(owner, options.url, schemes);
+  const url = options.url ? parseUrl(owner, options.url, schemes) : undefined;
   const part = (text: string | undefined) => text ? decodeURIComponent(text) : undefined;
   const mode = TLS_PARAMETERS.map((name) => url?.searchParams.get(name)).find(Boolean);
   const tls = options.tls ?? (mode ? asksForTls(mode) : undefined);
   const port = options.port || url?.port;
+  const host = options.host || part(url?.hostname)?.replace(/^\[|\]$/g, "") || "127.0.0.1";
   return {
     scheme: url?.protocol.slice(0, -1),
-    host: options.host || part(url?.hostname)?.replace(/^\[|\]$/g, "") || "127.0.0.1",
+    host,
     port: port ? toPort(port) : undefined,
     user: options.user ?? part(url?.username),
     password: options.password ?? part(url?.password),
     path: part(url?.pathname.slice(1)),
-    // A copy, since drivers change what they are given.
-    tls: tls === true ? {} : tls && { ...checkOptions("tls", tls, ["ca", "cert", "key", "rejectUnauthorized"]) },
+    tls: tls === true ? {} : tls && checkTls(tls, host),
   };
+}
+
+function checkTls(tls: TlsOptions, host: string): TlsOptions {
+  checkOptions("tls", tls, ["ca", "cert", "key", "servername", "rejectUnauthorized"]);
+  // The database drivers would check the host's own name instead.
+  if (tls.servername && !isIpAddress(host)) {
+    throw new CalderaError("With tls.servername, give `host` as an IP address.");
+  }
+  // A copy, since drivers change what they are given.
+  return { ...tls };
 }
 
 /** Whether a `sslmode` asks for TLS. One that would settle for none does not. */
 export function asksForTls(mode: string): boolean {
   return !/^(disabled?|false|0|allow|prefer(red)?)$/i.test(mode);
-}
-
-/** A port as a number. */
-export function toPort(given: number | string): number {
-  if (/^\d{1,5}$/.test(String(given)) && Number(given) <= 65_535) return Number(given);
-  throw new CalderaError(`A port is a number from 0 to 65535, not ${JSON.stringify(String(given))}.`);
-}
-
-/** A host and port as a URL or a `net` permission writes them: an IPv6 address goes in brackets. */
-export function formatAddress(host: string, port?: number): string {
-  return (host.includes(":") ? `[${host}]` : host) + (port === undefined ? "" : `:${port}`);
 }
 
 function parseUrl(owner: string, given: string | URL, schemes: readonly string[]): URL {

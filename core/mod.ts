@@ -4,6 +4,7 @@
  * @module
  */
 
+export * from "./address.ts";
 export * from "./container.ts";
 export * from "./crypto.ts";
 export * from "./disk_file.ts";

@@ -12,7 +12,9 @@ export function checkOptions<T extends object, const Known extends keyof T & str
   if (typeof options !== "object" || options === null) {
     throw new CalderaError(`${owner} takes its options as an object. It has: ${known.join(", ")}.`);
   }
-  const unknown = Object.keys(options).find((name) => !known.includes(name as Known));
+  const unknown = Object.keys(options).find((name) =>
+    !known.includes(name as Known) && options[name as Known] !== undefined
+  );
   if (unknown) throw new CalderaError(`${owner} has no option "${unknown}". It has: ${known.join(", ")}.`);
   return options;
 }

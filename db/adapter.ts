@@ -23,6 +23,10 @@ export interface QueryResult<T = Row> {
   rows: T[];
   /** How many rows it returned, or how many it inserted, matched or deleted. */
   rowCount: number;
+}
+
+/** What a connection gives for a statement. */
+export interface StatementResult extends QueryResult {
   /** The auto-increment ID of the row that it inserted. */
   insertId?: number | bigint;
 }
@@ -30,7 +34,7 @@ export interface QueryResult<T = Row> {
 /** One connection, lent to one user at a time. */
 export interface Connection {
   /** Runs a statement. Failures are `QueryError` or `ConnectionError`. */
-  execute(statement: Statement): QueryResult | Promise<QueryResult>;
+  execute(statement: Statement): StatementResult | Promise<StatementResult>;
   /** Reads a query's rows in batches. Inside a transaction, `execute` may be called between them. */
   stream(statement: Statement, inTransaction: boolean): AsyncGenerator<Row[]>;
   /** Whether the open transaction outlived the last error. */

@@ -1,5 +1,5 @@
 import { checkOptions, type HasNeeds, type Needs, report, Resource, Scope, Slot } from "../core/mod.ts";
-import type { Adapter, Connection, QueryResult, Row, Statement } from "./adapter.ts";
+import type { Adapter, Connection, QueryResult, Row, Statement, StatementResult } from "./adapter.ts";
 import { type ChunkOptions, chunkRows } from "./chunk.ts";
 import type { Dialect } from "./dialect.ts";
 import { InvalidQueryError, TransactionError } from "./errors.ts";
@@ -17,7 +17,7 @@ export interface DatabaseOptions {
   logValues?: boolean;
 }
 
-const TRANSACTION_CONTROL = /^\s*(begin(?!\s+not\s+atomic)|start\s+transaction|commit|end|rollback(?!\s+to))\b/i;
+const TRANSACTION_CONTROL = /^\s*(begin(?!\s+not\s+atomic)|start\s+transaction|commit|end|abort|rollback(?!\s+to))\b/i;
 // By adapter, so that two Database objects on one adapter see the same transaction.
 const slots = new WeakMap<Adapter, { transaction: Slot<Transaction>; insertId: Slot<number | bigint> }>();
 
@@ -104,11 +104,11 @@ export class Database extends Resource implements HasNeeds {
   }
 
   /** Runs a statement that is in the engine's own form already, as a builder's `toSQL()` gives it. */
-  async execute(statement: Statement): Promise<QueryResult> {
+  async execute(statement: Statement): Promise<StatementResult> {
     const scope = Scope.current();
     const transaction = this.#open(scope);
     const encoded = this.#encode(statement);
-    let result: QueryResult | Promise<QueryResult>;
+    let result: StatementResult | Promise<StatementResult>;
     if (transaction) result = await transaction.use((connection) => this.#run(connection, encoded));
     else {
       let connection = this.adapter.acquire();
@@ -263,7 +263,7 @@ export class Database extends Resource implements HasNeeds {
     return { sql, params: params.map((value, index) => this.dialect.encode(toValue(value, index))), types };
   }
 
-  readonly #run = (connection: Connection, statement: Statement): QueryResult | Promise<QueryResult> => {
+  readonly #run = (connection: Connection, statement: Statement): StatementResult | Promise<StatementResult> => {
     const observe = observeQuery(statement, this.#logValues);
     if (!observe) return connection.execute(statement);
     const running = Promise.try(() => connection.execute(statement));

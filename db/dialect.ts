@@ -32,6 +32,11 @@ export abstract class Dialect {
    * @internal
    */
   abstract readonly syntax: Syntax;
+  /**
+   * What goes around a name.
+   * @internal
+   */
+  protected readonly quoteMark: string = '"';
   /** The most parameters in one statement. */
   readonly maxParameters: number = 65_535;
   /**
@@ -64,7 +69,8 @@ export abstract class Dialect {
 
   /** A name, quoted. */
   quote(name: string): string {
-    return `"${name.replaceAll('"', '""')}"`;
+    const mark = this.quoteMark;
+    return mark + name.replaceAll(mark, mark + mark) + mark;
   }
 
   /**

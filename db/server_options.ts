@@ -66,6 +66,10 @@ export function toSettings(owner: string, options: ServerAdapterOptions, default
   if (!(poolSize >= 1 && acquireTimeout > 0)) {
     throw new DatabaseError("poolSize must be 1 or more, and acquireTimeout above 0.");
   }
+  // An unset variable must not come to mean whatever server is on this machine.
+  if ("url" in options && !(options.url || options.host || options.name || options.database)) {
+    throw new DatabaseError(`${owner} needs a \`url\` or a \`host\`, and its \`url\` is empty.`);
+  }
   const endpoint = toEndpoint(owner, { ...options, user: options.user ?? options.username }, defaults.schemes);
   const { host, port = defaults.port, user = defaults.user, password = "", tls = defaults.tls && {} } = endpoint;
   const database = options.name ?? options.database ?? endpoint.path;

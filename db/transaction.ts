@@ -1,10 +1,10 @@
 import { messageOf } from "../core/mod.ts";
-import type { Adapter, Connection, QueryResult, Statement } from "./adapter.ts";
+import type { Adapter, Connection, Statement, StatementResult } from "./adapter.ts";
 import { TransactionError } from "./errors.ts";
 import { Semaphore } from "./semaphore.ts";
 
 /** Runs a statement on a connection, and logs it. */
-export type Runner = (connection: Connection, statement: Statement) => QueryResult | Promise<QueryResult>;
+export type Runner = (connection: Connection, statement: Statement) => StatementResult | Promise<StatementResult>;
 
 /**
  * One level of a scope's hold on a connection: the bare hold, a transaction or a savepoint. A level runs one thing at a
@@ -143,7 +143,7 @@ export class Transaction {
     );
   }
 
-  #control(sql: string): QueryResult | Promise<QueryResult> {
+  #control(sql: string): StatementResult | Promise<StatementResult> {
     return this.#runner(this.#connection, { sql, params: [] });
   }
 

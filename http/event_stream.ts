@@ -1,4 +1,4 @@
-import { CalderaError, checkOptions, report, Scope, toJson } from "../core/mod.ts";
+import { CalderaError, checkOptions, report, Scope, toJson, toTimeout } from "../core/mod.ts";
 
 /** One server-sent event. */
 export interface ServerEvent {
@@ -15,7 +15,7 @@ export interface ServerEvent {
 /** Options for {@linkcode eventStream}. */
 export interface EventStreamOptions {
   /**
-   * Seconds between the comments that keep proxies from closing a quiet stream.
+   * Seconds between the comments that keep proxies from closing a quiet stream. With 0 there are none.
    * @default {15}
    */
   heartbeat?: number;
@@ -50,7 +50,7 @@ export function eventStream(
       scope.run(async () => {
         timer = setInterval(
           () => controller.desiredSize! >= 0 && controller.enqueue(encoder.encode(":\n\n")),
-          heartbeat * 1000,
+          toTimeout(heartbeat || Infinity),
         );
         try {
           const { done, value } = await events.next();

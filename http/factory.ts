@@ -1,3 +1,5 @@
+import { CalderaError } from "../core/mod.ts";
+
 /** Makes the standard objects that stand for PSR-7's: `Request`, `Response`, `URL`, `ReadableStream` and `File`. */
 export class Factory {
   /** A request. A path alone is on `http://localhost`. */
@@ -27,6 +29,9 @@ export class Factory {
 
   /** A file such as `ctx.body()` gives for an upload. */
   createUploadedFile(content: BlobPart, name = "upload", type = ""): File {
+    if (content instanceof ReadableStream) {
+      throw new CalderaError("A file cannot be made of a stream. Pass `await new Response(stream).blob()`.");
+    }
     return new File([content], name, { type });
   }
 

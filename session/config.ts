@@ -31,7 +31,7 @@ export interface SessionOptions {
    */
   cookiePath?: string;
   /** The domain that the cookie is sent to. By default, only the host that set it. */
-  cookieDomain?: string;
+  cookieDomain?: string | null;
   /**
    * Whether the cookie travels over HTTPS only. With `"auto"`, it does when the request came over HTTPS.
    * @default {"auto"}
@@ -93,7 +93,7 @@ export function toSessionConfig(options: SessionOptions): SessionConfig {
 
 /** The session's cookie, with no value yet. */
 export function sessionCookie(config: SessionConfig, isHttps: boolean): Cookie {
-  const cookie = new Cookie(config.sessionName).withPath(config.cookiePath).withDomain(config.cookieDomain)
+  const cookie = new Cookie(config.sessionName).withPath(config.cookiePath).withDomain(config.cookieDomain ?? "")
     .withHttpOnly(config.httpOnly)
     .withSameSite(config.cookieSameSite).withSecureOnly(config.cookieSecure === "auto" ? isHttps : config.cookieSecure);
   return config.cookieLife > 0 ? cookie.withMaxAge(Math.ceil(config.cookieLife)) : cookie;

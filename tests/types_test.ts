@@ -67,6 +67,8 @@ Deno.test("Container.add() checks an inject list against the constructor", () =>
   container.add(Wrong);
   // @ts-expect-error: it has no list
   container.add(Unlisted);
+  // @ts-expect-error: a function would be called as the factory
+  new Container().add(new Token<() => number>("Now"), () => 5);
   // @ts-expect-error: a port is a number
   new Container().add(Port, "80");
   assert.equal(container.get(Right).port, 80);

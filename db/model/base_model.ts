@@ -7,6 +7,7 @@ import { Insert } from "../query/insert.ts";
 import type { Query } from "../query/query.ts";
 import type { Values } from "../query/values.ts";
 import { addAccessor } from "./accessors.ts";
+import { type FetchOptions, findAll, findOne } from "./find.ts";
 import {
   foreignKeyFor,
   keyColumnsOf,
@@ -19,7 +20,7 @@ import {
   toGroup,
   withoutColumns,
 } from "./model_class.ts";
-import { type FetchOptions, findAll, findOne, ModelSelect } from "./model_select.ts";
+import { ModelSelect } from "./model_select.ts";
 import { deleteRows, insertRow, updateRows } from "./persistence.ts";
 import { loadRelations, relatedOf, Relation } from "./relation.ts";
 import { isSql, RowState } from "./row_state.ts";

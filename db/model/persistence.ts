@@ -6,8 +6,8 @@ import { Insert } from "../query/insert.ts";
 import { Select } from "../query/select.ts";
 import { Update } from "../query/update.ts";
 import { jsonColumnsOf } from "../schema/json_columns.ts";
+import { findOne } from "./find.ts";
 import { keyColumnsOf, type ModelClass, tableOf, toGroup } from "./model_class.ts";
-import { findOne } from "./model_select.ts";
 
 /** Inserts a model's row, and gives it back as the engine stored it: with its ID, its defaults and its columns' types. */
 export async function insertRow(type: ModelClass<unknown>, given: Row): Promise<Row> {

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Readable } from "node:stream";
 import { messageOf, toTimeout } from "../../core/mod.ts";
-import { type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
+import { type Row, type Statement, type StatementResult, STREAM_BATCH } from "../adapter.ts";
 import {
   CheckViolationError,
   ConnectionError,
@@ -39,6 +39,11 @@ interface Client {
   destroy(): void;
 }
 
+/** What is used of the driver's wrappers that name a parameter's type. */
+interface TypedParameters {
+  BIGINT(value: unknown): unknown;
+}
+
 const ERRORS: [number[], typeof QueryError][] = [
   [[1062, 1586], UniqueViolationError],
   [[1216, 1217, 1451, 1452], ForeignKeyViolationError],
@@ -57,14 +62,16 @@ const SESSION = "SET time_zone = '+00:00', " +
 export class MySQLConnection implements PooledConnection {
   isAlive = true;
   readonly #client: Client;
+  readonly #toDriver: (value: unknown) => unknown;
   readonly #release: Release;
   /** How to fail the statement now running, if one is. */
   #interrupt: ((cause: Error) => void) | undefined;
   /** The stream now being read, which blocks the connection, and how to read the rest of it into memory. */
   #streaming: { source: Readable; finish(): Promise<void> } | undefined;
 
-  private constructor(client: Client, release: Release) {
+  private constructor(client: Client, types: TypedParameters, release: Release) {
     this.#client = client;
+    this.#toDriver = (value) => toDriver(value, types);
     this.#release = release;
     // With no listener, a server's restart would end this process.
     for (const event of ["error", "end"]) {
@@ -98,8 +105,8 @@ export class MySQLConnection implements PooledConnection {
       flags: ["-LOCAL_FILES"],
     }) as unknown as Client;
     // The driver does not tell TLS an IP address, and the certificate would then be checked against "localhost".
-    client.stream._host = host;
-    const connection = new MySQLConnection(client, release);
+    client.stream._host = tls?.servername ?? host;
+    const connection = new MySQLConnection(client, mysql.TypedParameter, release);
     try {
       await new Promise<void>((resolve, reject) => client.connect((error) => error ? reject(error) : resolve()));
       await connection.#send(SESSION);
@@ -112,7 +119,7 @@ export class MySQLConnection implements PooledConnection {
     return connection;
   }
 
-  async execute({ sql, params }: Statement): Promise<QueryResult> {
+  async execute({ sql, params }: Statement): Promise<StatementResult> {
     if (this.#streaming) await this.#streaming.finish();
     const verb = verbOf(sql, SYNTAX);
     let [result, fields] = await this.#send(sql, params.length > 0 || verb === "SELECT" ? params : undefined);
@@ -128,7 +135,7 @@ export class MySQLConnection implements PooledConnection {
 
   async *stream({ sql, params }: Statement, inTransaction: boolean): AsyncGenerator<Row[]> {
     await this.#streaming?.finish();
-    const source = this.#client.execute(sql, params.map(toDriver)).stream({ highWaterMark: STREAM_BATCH });
+    const source = this.#client.execute(sql, params.map(this.#toDriver)).stream({ highWaterMark: STREAM_BATCH });
     let read: RowReader;
     source.on("fields", (fields) => read = readerFor(fields));
     const values = source[Symbol.asyncIterator]();
@@ -202,7 +209,7 @@ export class MySQLConnection implements PooledConnection {
         if (error) fail(error);
         else resolve([result, fields]);
       };
-      if (params) this.#client.execute(sql, params.map(toDriver), callback);
+      if (params) this.#client.execute(sql, params.map(this.#toDriver), callback);
       else this.#client.query(sql, callback);
     });
   }
@@ -218,6 +225,11 @@ export class MySQLConnection implements PooledConnection {
   }
 }
 
-function toDriver(value: unknown): unknown {
-  return value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.length) : value;
+function toDriver(value: unknown, { BIGINT }: TypedParameters): unknown {
+  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length);
+  // The driver sends a bigint as text, which sorts as text, and a number as a float, which from 10^15 prints as "1e15".
+  const isWide = typeof value === "bigint"
+    ? BigInt.asIntN(64, value) === value
+    : Number.isSafeInteger(value) && Math.abs(value as number) >= 1e15;
+  return isWide ? BIGINT(value) : value;
 }

@@ -10,6 +10,7 @@ export const SYNTAX: Syntax = { isMySQL: true };
 export class MySQLDialect extends Dialect {
   readonly name = "mysql";
   readonly syntax = SYNTAX;
+  protected override readonly quoteMark = "`";
   override readonly defaultValues = "() VALUES ()";
   override readonly hasReturning = false;
 
@@ -17,13 +18,7 @@ export class MySQLDialect extends Dialect {
     return new (await import("./editor.ts")).MySQLEditor(database);
   }
 
-  override quote(name: string): string {
-    return `\`${name.replaceAll("`", "``")}\``;
-  }
-
   override encode(value: Value): unknown {
-    // The driver sends every number as a float, which from 10^15 a text column would store as "1e15".
-    if (typeof value === "number" && Math.abs(value) >= 1e15 && Number.isSafeInteger(value)) return String(value);
     return typeof value === "boolean" ? Number(value) : super.encode(value);
   }
 

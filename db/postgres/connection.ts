@@ -1,5 +1,5 @@
 import { messageOf, toTimeout } from "../../core/mod.ts";
-import { type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
+import { type Row, type Statement, type StatementResult, STREAM_BATCH } from "../adapter.ts";
 import {
   CheckViolationError,
   ConnectionError,
@@ -15,7 +15,7 @@ import type { PooledConnection, Release } from "../server_adapter.ts";
 import type { ServerSettings } from "../server_options.ts";
 import { isSchemaVerb } from "../sql/tokens.ts";
 import { decoderFor, type FieldInfo } from "./decoders.ts";
-import { planInsert, runInsert } from "./identity.ts";
+import { FOLLOW_ID, planInsert, runInsert } from "./identity.ts";
 import { type CachedStatement, type SchemaClock, StatementCache } from "./statement_cache.ts";
 
 /** What is used of the driver's client. */
@@ -93,14 +93,15 @@ export class PostgresConnection implements PooledConnection {
     return connection;
   }
 
-  async execute(statement: Statement): Promise<QueryResult> {
+  async execute(statement: Statement): Promise<StatementResult> {
     const entry = this.#statements.get(statement.sql);
-    const { isUsed } = entry;
+    const wasPrepared = entry.isUsed === true && entry.name !== undefined;
     try {
       return await this.#execute(statement, entry);
     } catch (error) {
-      const mayBeStale = error instanceof QueryError && this.#dropStale(error, statement.sql, isUsed);
-      if (!mayBeStale || this.#inTransaction) throw error;
+      const mayBeStale = error instanceof QueryError && this.#dropStale(error, statement.sql, wasPrepared);
+      // Only what has left nothing behind can run again. A procedure, which is never prepared, may have committed.
+      if (!mayBeStale || this.#inTransaction || !entry.name || error.sql === FOLLOW_ID) throw error;
       return await this.#execute(statement, this.#statements.get(statement.sql));
     }
   }
@@ -141,18 +142,19 @@ export class PostgresConnection implements PooledConnection {
   }
 
   /** Drops what was prepared for a table that another process may have changed, and tells whether an error could be due to that. */
-  #dropStale({ code = "", sql: failed }: QueryError, sql: string, isUsed = false): boolean {
-    if (code === "26000") {
+  #dropStale({ code = "", message, sql: failed }: QueryError, sql: string, wasPrepared: boolean): boolean {
+    if (code === "26000" && message.includes("caldera_")) {
       this.#statements.forget();
       this.#client.connection.parsedStatements = {};
     } else if (code === "0A000" || code === "42703" && failed !== sql) this.#statements.invalidateAll();
     // A bad value gives these codes too, so only the one statement goes, with the form in which it was sent.
-    else if (isUsed && /^(22|42883|42804)/.test(code)) [sql, failed].forEach((text) => this.#statements.delete(text));
-    else return false;
+    else if (wasPrepared && /^(22|42883|42804)/.test(code)) {
+      [sql, failed].forEach((text) => this.#statements.delete(text));
+    } else return false;
     return true;
   }
 
-  async #execute(statement: Statement, entry: CachedStatement): Promise<QueryResult> {
+  async #execute(statement: Statement, entry: CachedStatement): Promise<StatementResult> {
     const { verb } = entry;
     entry.isUsed = true;
     if (verb === "INSERT") {
@@ -161,6 +163,8 @@ export class PostgresConnection implements PooledConnection {
         throw error;
       }));
       if (plan) return await runInsert(plan, statement.params, this.#run);
+      // Planning may have pushed this statement out of the cache, which would then never release it.
+      return await this.#run(statement);
     }
     const isEnd = statement.sql === "COMMIT" || statement.sql === "ROLLBACK";
     if (verb === "BEGIN" || isEnd) this.#inTransaction = !isEnd;
@@ -174,10 +178,10 @@ export class PostgresConnection implements PooledConnection {
     }
   }
 
-  readonly #run = ({ sql, params }: Statement): Promise<QueryResult> =>
+  readonly #run = ({ sql, params }: Statement): Promise<StatementResult> =>
     this.#send(sql, params, this.#statements.get(sql));
 
-  async #send(text: string, values: unknown[] = [], entry?: CachedStatement): Promise<QueryResult> {
+  async #send(text: string, values: unknown[] = [], entry?: CachedStatement): Promise<StatementResult> {
     let result: Awaited<ReturnType<Client["query"]>>;
     try {
       // In a failed transaction the server takes nothing but ROLLBACK, so this waits for a statement that can be prepared.

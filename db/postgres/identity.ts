@@ -1,9 +1,9 @@
-import type { QueryResult, Statement } from "../adapter.ts";
+import type { Statement, StatementResult } from "../adapter.ts";
 import { tokenize, topLevel, unquote } from "../sql/tokens.ts";
 import { SYNTAX } from "./dialect.ts";
 
 /** Runs a statement as it is. */
-export type Run = (statement: Statement) => Promise<QueryResult>;
+export type Run = (statement: Statement) => Promise<StatementResult>;
 
 /** How to run an `INSERT` so that it behaves as on the other engines: it tells its ID, and explicit IDs move the counter. */
 export interface InsertPlan {
@@ -14,6 +14,11 @@ export interface InsertPlan {
 }
 
 const ID = "caldera_insert_id";
+
+/** Moves a sequence past an explicit ID, if it may and can. It runs after the insert, which may be committed by then. */
+export const FOLLOW_ID = `SELECT setval($1::regclass, $2) WHERE CASE WHEN has_sequence_privilege($1::regclass, 'UPDATE')
+  THEN $2 > COALESCE(pg_sequence_last_value($1::regclass), 0)
+    AND $2 <= (SELECT seqmax FROM pg_sequence WHERE seqrelid = $1::regclass) END`;
 
 /** The plan for an `INSERT`, or nothing if its table has no auto-increment column that this account may read. */
 export async function planInsert(sql: string, run: Run): Promise<InsertPlan | undefined> {
@@ -39,15 +44,11 @@ export async function planInsert(sql: string, run: Run): Promise<InsertPlan | un
 }
 
 /** Runs an `INSERT` by its plan. */
-export async function runInsert(plan: InsertPlan, params: unknown[], run: Run): Promise<QueryResult> {
+export async function runInsert(plan: InsertPlan, params: unknown[], run: Run): Promise<StatementResult> {
   const { rows, rowCount } = await run({ sql: plan.sql, params });
   const ids = rows.map((row) => row[ID] as number | bigint);
   if (plan.mayGiveIds && ids.length > 0) {
-    await run({
-      sql: `SELECT setval($1::regclass, $2) WHERE CASE WHEN has_sequence_privilege($1::regclass, 'UPDATE')
-        THEN $2 > COALESCE(pg_sequence_last_value($1::regclass), 0) END`,
-      params: [plan.sequence, ids.reduce((a, b) => a > b ? a : b)],
-    });
+    await run({ sql: FOLLOW_ID, params: [plan.sequence, ids.reduce((a, b) => a > b ? a : b)] });
   }
   return { rows: plan.hasOwnReturning ? rows.map(({ [ID]: _, ...row }) => row) : [], rowCount, insertId: ids.at(-1) };
 }

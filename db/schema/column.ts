@@ -112,7 +112,7 @@ export class Column {
     return this;
   }
 
-  /** Changes the column of this name. It takes this type, and keeps each modifier that is not given. */
+  /** Changes the column of this name. It takes this type, and keeps each size and modifier that is not given. */
   modify(): this {
     this.spec.isModified = true;
     return this;

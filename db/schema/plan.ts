@@ -58,7 +58,11 @@ export function planTable(spec: TableSpec, columns: ColumnInfo[], storedKeys: St
     names.delete(from);
     claim(to);
   }
-  for (const column of spec.columns) {
+  const sized = spec.columns.map((column) => {
+    const old = columns.find(({ name }) => (spec.renames.get(name) ?? name) === column.name);
+    return withSizes(column, column.isModified ? old?.type : undefined);
+  });
+  for (const column of sized) {
     if (column.after !== undefined) mustHave(column.after);
     if (column.isModified) mustHave(column.name);
     else claim(column.name);
@@ -88,8 +92,11 @@ export function planTable(spec: TableSpec, columns: ColumnInfo[], storedKeys: St
     if (key.type === "primary" && others.some(({ type }) => type === "primary")) {
       throw refuse("it has a primary key already");
     }
-    if ((key.type === "foreign") !== (key.references?.columns.length === key.columns.length)) {
-      throw refuse(`the key "${key.name}" must be foreign() and name, in references(), as many columns as it has`);
+    if (key.type === "foreign" && key.references?.columns.length !== key.columns.length) {
+      throw refuse(`the foreign key "${key.name}" needs references(table, columns), with as many columns as it has`);
+    }
+    if (key.type !== "foreign" && key.references) {
+      throw refuse(`only a foreign key takes references(), not "${key.name}"`);
     }
   }
   return {
@@ -97,9 +104,20 @@ export function planTable(spec: TableSpec, columns: ColumnInfo[], storedKeys: St
     droppedKeys: [...droppedKeys],
     droppedColumns: spec.droppedColumns,
     renames: spec.renames,
-    columns: spec.columns,
+    columns: sized,
     keys,
   };
+}
+
+/** The column with the sizes that it was not given: those of the type that it had, where that has such, else the usual ones. */
+function withSizes(column: ColumnSpec, oldType = ""): ColumnSpec {
+  if (column.type === "string" || column.type === "char") {
+    const [, length = 100] = /char.*\((\d+)\)/.exec(oldType) ?? [];
+    return { ...column, length: column.length ?? Number(length) };
+  }
+  if (column.type !== "decimal") return column;
+  const [, precision = 5, scale = 2] = /^(?:decimal|numeric).*\((\d+), ?(\d+)\)/.exec(oldType) ?? [];
+  return { ...column, precision: column.precision ?? Number(precision), scale: column.scale ?? Number(scale) };
 }
 
 function faultOf(column: ColumnSpec): string | undefined {

@@ -49,8 +49,8 @@ export class Table {
     return this.#column(name, "tinyInteger");
   }
 
-  /** An exact number with `precision` digits, `scale` of them after the point. It reads as a string. */
-  decimal(name: string, precision = 5, scale = 2): Column {
+  /** An exact number with `precision` digits (5), `scale` of them after the point (2). It reads as a string. */
+  decimal(name: string, precision?: number, scale?: number): Column {
     return this.#column(name, "decimal", { precision, scale });
   }
 
@@ -69,13 +69,13 @@ export class Table {
     return this.#column(name, "boolean");
   }
 
-  /** Text of a fixed length. It reads without trailing spaces. */
-  char(name: string, length = 100): Column {
+  /** Text of a fixed length, by default 100. It reads without trailing spaces. */
+  char(name: string, length?: number): Column {
     return this.#column(name, "char", { length });
   }
 
-  /** Text of up to `length` characters. */
-  string(name: string, length = 100): Column {
+  /** Text of up to `length` characters, by default 100. */
+  string(name: string, length?: number): Column {
     return this.#column(name, "string", { length });
   }
 

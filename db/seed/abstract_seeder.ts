@@ -8,12 +8,15 @@ import type { ImportOptions } from "./import_options.ts";
 export abstract class AbstractSeeder {
   /** The database being seeded. */
   protected readonly database: Database;
-  readonly #files: FileSource | undefined;
+  /**
+   * The folder that it lies in, which `Seeds` gives it.
+   * @internal
+   */
+  seederFolder: FileSource | undefined = undefined;
 
-  /** Made by `Seeds`, which also gives it the folder that it lies in. */
-  constructor(database: Database, files?: FileSource) {
+  /** Made by `Seeds`. */
+  constructor(database: Database) {
     this.database = database;
-    this.#files = files;
   }
 
   /** Writes the rows. It fails by throwing, or by returning `false`. */
@@ -34,7 +37,7 @@ export abstract class AbstractSeeder {
       "nulls",
     ]);
     const name = toPath(path);
-    const file = (isAbsolute(name) ? undefined : await this.#files?.open(name.replace(/^\.\//, ""))) ??
+    const file = (isAbsolute(name) ? undefined : await this.seederFolder?.open(name.replace(/^\.\//, ""))) ??
       await openFile(name);
     if (!file) throw new SeedError(`There is no file ${name} to import.`);
     return await (await import("./import_rows.ts")).importRows(this.database, table, file, name, options);

@@ -5,7 +5,7 @@ import { StepRunner } from "../step_runner.ts";
 import type { AbstractSeeder } from "./abstract_seeder.ts";
 
 /** The class of a seeder. */
-export type SeederClass = new (database: Database, files?: FileSource) => AbstractSeeder;
+export type SeederClass = new (database: Database) => AbstractSeeder;
 
 interface Found {
   name: string;
@@ -51,7 +51,9 @@ export class Seeds extends StepRunner {
       try {
         const type = await load();
         await this.database.transaction(async () => {
-          if (await new type(this.database, folder).run() === false) throw new SeedError("run() returned false");
+          const seeder = new type(this.database);
+          seeder.seederFolder = folder;
+          if (await seeder.run() === false) throw new SeedError("run() returned false");
         });
       } catch (cause) {
         throw new SeedError(`${name} failed, and wrote nothing: ${messageOf(cause)}`, { cause });

@@ -1,5 +1,5 @@
 import { delay, messageOf } from "../../core/mod.ts";
-import { type Connection, type QueryResult, type Row, type Statement, STREAM_BATCH } from "../adapter.ts";
+import { type Connection, type Row, type Statement, type StatementResult, STREAM_BATCH } from "../adapter.ts";
 import { BoundedCache } from "../bounded_cache.ts";
 import {
   CheckViolationError,
@@ -53,6 +53,7 @@ export class SQLiteConnection implements Connection {
     this.#onRelease = onRelease;
     this.#statements = new BoundedCache(options.statementCache, ({ prepared }) => prepared.finalize());
     this.#versionQuery = handle.prepare("PRAGMA schema_version");
+    this.#noteSchema();
     handle.define("now", () => formatDate(new Date()));
     handle.define("caldera_lower", (text: unknown) => text === null ? null : String(text).toLowerCase());
     handle.define("caldera_upper", (text: unknown) => text === null ? null : String(text).toUpperCase());
@@ -60,7 +61,7 @@ export class SQLiteConnection implements Connection {
     handle.define("caldera_decimal_fold", foldDecimals);
   }
 
-  execute(statement: Statement): QueryResult | Promise<QueryResult> {
+  execute(statement: Statement): StatementResult | Promise<StatementResult> {
     try {
       return this.#execute(statement);
     } catch (error) {
@@ -125,7 +126,7 @@ export class SQLiteConnection implements Connection {
     this.#handle.close();
   }
 
-  #execute(statement: Statement): QueryResult {
+  #execute(statement: Statement): StatementResult {
     let entry = this.#statements.get(statement.sql, this.#prepare);
     const { verb } = entry;
     const isInsert = verb === "INSERT" || verb === "REPLACE";
@@ -133,7 +134,7 @@ export class SQLiteConnection implements Connection {
     if (entry.columns.length === 0 || isSchemaVerb(verb)) {
       const { changes, lastInsertRowid } = entry.prepared.run(statement.params);
       // Pragmas act as they are prepared, and a rollback can bring an old schema back under a new version.
-      if (isSchemaVerb(verb) || verb === "PRAGMA" || verb === "ROLLBACK" && this.#hasNewSchema()) this.#forgetSchema();
+      if (isSchemaVerb(verb) || verb === "PRAGMA" || verb === "ROLLBACK" && this.#hasNewSchema()) this.#noteSchema();
       const rowCount = isInsert || verb === "UPDATE" || verb === "DELETE" || verb === "WITH" ? changes : 0;
       return { rows: [], rowCount, insertId: isInsert && rowCount > 0 ? toInteger(lastInsertRowid) : undefined };
     }
@@ -146,7 +147,7 @@ export class SQLiteConnection implements Connection {
       entry = this.#prepareAnew(statement.sql);
       if (isRepeatable) return this.#execute(statement);
     }
-    const result: QueryResult = { rows: rows.map(readerOf(entry, hasBigInts, statement)), rowCount: rows.length };
+    const result: StatementResult = { rows: rows.map(readerOf(entry, hasBigInts, statement)), rowCount: rows.length };
     if (verb === "PRAGMA") this.#statements.clear();
     if (isInsert && rows.length > 0) {
       result.insertId = this.#execute({ sql: "SELECT last_insert_rowid() AS id", params: [] }).rows[0].id as number;
@@ -160,8 +161,7 @@ export class SQLiteConnection implements Connection {
   };
 
   #prepareAnew(sql: string): Entry {
-    this.#forgetSchema();
-    this.#reloadSchema();
+    this.#noteSchema();
     return this.#statements.get(sql, this.#prepare);
   }
 
@@ -175,9 +175,12 @@ export class SQLiteConnection implements Connection {
     return before !== (this.#version = this.#versionQuery.all([], true).rows[0][0]);
   }
 
-  #forgetSchema(): void {
+  /** Forgets all that was known of the schema, and starts again from its present version. */
+  #noteSchema(): void {
     this.#statements.clear();
     this.#types.clear();
+    this.#hasNewSchema();
+    this.#reloadSchema();
   }
 }
 

@@ -14,6 +14,8 @@ export type TypeLookup = (table: string, column: string) => string | undefined;
 export class SQLiteDialect extends Dialect {
   readonly name = "sqlite";
   readonly syntax = SYNTAX;
+  // SQLite can take an unknown name in double quotes for a string, and a misspelled column would then match nothing.
+  protected override readonly quoteMark = "`";
   override readonly maxParameters = 32_766;
   // Taking the write lock at once means that a transaction never fails halfway for want of it.
   override readonly begin = "BEGIN IMMEDIATE";
@@ -26,11 +28,6 @@ export class SQLiteDialect extends Dialect {
 
   async editor(database: Database): Promise<SchemaEditor> {
     return new (await import("./editor.ts")).SQLiteEditor(database);
-  }
-
-  // SQLite can take an unknown name in double quotes for a string, and a misspelled column would then match nothing.
-  override quote(name: string): string {
-    return `\`${name.replaceAll("`", "``")}\``;
   }
 
   override encode(value: Value): unknown {

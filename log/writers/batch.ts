@@ -1,4 +1,4 @@
-import { Scope } from "../../core/mod.ts";
+import { Scope, toTimeout } from "../../core/mod.ts";
 import type { LogMessage } from "../log_message.ts";
 import { withoutLogging } from "../silence.ts";
 import { AbstractLogWriter, EXIT_EVENTS, MAX_PENDING } from "../writer.ts";
@@ -64,7 +64,7 @@ export abstract class BatchWriter extends AbstractLogWriter {
 
   #schedule(milliseconds: number): void {
     if (this.#timer !== undefined) return;
-    this.#timer = setTimeout(() => this.flush(), milliseconds);
+    this.#timer = setTimeout(() => this.flush(), toTimeout(milliseconds / 1000));
     // The process need not wait for the timer: it flushes as it is about to exit.
     Deno.unrefTimer(Number(this.#timer));
   }

@@ -1,4 +1,4 @@
-import { checkOptions, messageOf, type Needs } from "../../core/mod.ts";
+import { checkOptions, messageOf, type Needs, toTimeout } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, type Delivery } from "../adapter.ts";
 import { MailConnectionError, MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
@@ -21,7 +21,7 @@ export interface MailjetAdapterOptions {
    */
   sandbox?: boolean;
   /**
-   * Seconds for the whole exchange.
+   * Seconds for the whole exchange. 0 is no limit.
    * @default {30}
    */
   timeout?: number;
@@ -55,7 +55,7 @@ export class MailjetAdapter extends AbstractAdapter {
       headers,
       body,
       redirect: "error",
-      signal: AbortSignal.timeout(timeout * 1000),
+      signal: AbortSignal.timeout(toTimeout(timeout || Infinity)),
     }).catch((cause) => {
       throw new MailConnectionError(`Mailjet cannot be reached: ${messageOf(cause)}`, { cause });
     });

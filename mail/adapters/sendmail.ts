@@ -1,4 +1,4 @@
-import { checkOptions, messageOf, type Needs, toPath } from "../../core/mod.ts";
+import { checkOptions, messageOf, type Needs, toPath, toTimeout } from "../../core/mod.ts";
 import { AbstractAdapter, acceptedByAll, addressesOf, type Delivery } from "../adapter.ts";
 import { MailError } from "../errors.ts";
 import type { Message } from "../message.ts";
@@ -13,7 +13,7 @@ export interface MailAdapterOptions {
   /** Arguments to put before Caldera's own. */
   args?: readonly string[];
   /**
-   * Seconds before the program is stopped.
+   * Seconds before the program is stopped. 0 is no limit.
    * @default {30}
    */
   timeout?: number;
@@ -38,7 +38,7 @@ export class MailAdapter extends AbstractAdapter {
   async send(message: Message): Promise<Delivery> {
     const { path, args, timeout } = this.#options;
     const { bytes, messageId } = await (await import("../compose.ts")).toMime(message, "unix");
-    const signal = AbortSignal.timeout(timeout * 1000);
+    const signal = AbortSignal.timeout(toTimeout(timeout || Infinity));
     let child: Deno.ChildProcess;
     try {
       // The sender is joined to its flag and the recipients follow `--`, so that no address can be read as an option.

@@ -18,7 +18,7 @@ import type { Message } from "../message.ts";
 
 /**
  * Options for an {@linkcode SmtpAdapter}. Its URL is like `smtp://user:password@host`, or `smtps:` for `secure`. The port
- * is 587, or 465 with `secure`. Without `tls`, STARTTLS is still used where the server offers it.
+ * is 587, or 465 with `secure`. Unless `tls` is `false`, STARTTLS is used where the server offers it.
  */
 export interface SmtpAdapterOptions extends EndpointOptions {
   /** Speaks TLS from the first byte, as is the default on port 465, in place of STARTTLS. */
@@ -34,7 +34,7 @@ export interface SmtpAdapterOptions extends EndpointOptions {
    */
   poolSize?: number;
   /**
-   * Seconds to wait for a connection, and for each answer. An idle connection closes after as long.
+   * Seconds to wait for a connection, and for each answer. An idle connection closes after as long. 0 is no limit.
    * @default {15}
    */
   timeout?: number;
@@ -79,7 +79,7 @@ export class SmtpAdapter extends AbstractAdapter {
       secure,
       requireTLS,
       poolSize,
-      timeout,
+      timeout: timeout || Infinity,
     };
   }
 
@@ -133,6 +133,7 @@ export class SmtpAdapter extends AbstractAdapter {
       port,
       secure,
       requireTLS,
+      ignoreTLS: tls === false && !requireTLS,
       tls: tls || undefined,
       auth: user ? { user, pass: password } : undefined,
       // Left to itself, the driver asks the name server, which a permission for one host and port does not allow.

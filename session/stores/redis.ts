@@ -4,6 +4,7 @@ import {
   ENDPOINT_OPTIONS,
   type EndpointOptions,
   formatAddress,
+  isIpAddress,
   Lazy,
   messageOf,
   type Needs,
@@ -23,7 +24,7 @@ export interface RedisSessionStoreOptions extends EndpointOptions {
    */
   prefix?: string;
   /**
-   * Seconds to wait for a connection, and for each answer.
+   * Seconds to wait for a connection, and for each answer. 0 is no limit.
    * @default {3}
    */
   timeout?: number;
@@ -64,7 +65,7 @@ export class RedisSessionStore extends Resource implements SessionStore {
     if (!/^\d*$/.test(endpoint.path ?? "")) throw new SessionError("The path of a Redis URL is a database's number.");
     this.#endpoint = { ...endpoint, port, tls: tls ?? (endpoint.scheme === "rediss" && {}) };
     this.#prefix = prefix;
-    this.#timeout = timeout;
+    this.#timeout = timeout || Infinity;
   }
 
   /** The data, unless it is missing or expired. */
@@ -122,9 +123,9 @@ export class RedisSessionStore extends Resource implements SessionStore {
     const { createClient } = await import("npm:@redis/client@^6.4.0");
     const { host, port, user, password, path, tls } = this.#endpoint;
     const socket = { host, port, reconnectStrategy: false, connectTimeout: toTimeout(this.#timeout) } as const;
-    const servername = process.getBuiltinModule("node:net").isIP(host) ? undefined : host;
+    const servername = isIpAddress(host) ? undefined : host;
     const client = createClient({
-      socket: tls ? { ...socket, ...tls, tls: true, servername } : socket,
+      socket: tls ? { ...socket, servername, ...tls, tls: true } : socket,
       username: user,
       password,
       database: Number(path ?? 0),

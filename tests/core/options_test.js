@@ -59,6 +59,7 @@ Deno.test("Every server is named in the same way: by a URL, by its parts, or bot
     const address = (options) => new caldera[name](options).needs().net;
     assert.deepEqual(address({ url: `${scheme}://user:p%40ss@[::1]:1234?tls=true` }), ["[::1]:1234"]);
     assert.deepEqual(address({ host: "a.example", port: "99", user: "u", password: "p", tls: true }), ["a.example:99"]);
+    assert.deepEqual(address({ url: "", host: "a.example", port: 1, unset: undefined }), ["a.example:1"]);
     assert.deepEqual(address({ url: new URL(`${scheme}://a.example:1`), port: 2 }), ["a.example:2"]);
     for (
       const [options, reason] of [
@@ -67,6 +68,9 @@ Deno.test("Every server is named in the same way: by a URL, by its parts, or bot
         [{ url: `${scheme}://u:s3cret%@a.example` }, /Percent-encode/],
         [{ url: `${scheme}://u:1?s3cret@a.example` }, /a parameter/],
         [{ host: "a.example", port: "http" }, /A port is a number/],
+        [{ host: "a.example", tls: { servername: "b.example" } }, /IP address/],
+        [{ url: undefined }, /needs a `url` or a `host`/],
+        [{ url: "" }, /needs a `url` or a `host`/],
       ]
     ) {
       assert.throws(

@@ -182,6 +182,8 @@ for (const [engine, Adapter] of Object.entries(ADAPTERS)) {
       await using refused = new Database(new Adapter({ url: service.url, host: wrong, tls }));
       assert.deepEqual(await new Schema(accepted).getTables(), []);
       await assert.rejects(refused.query("SELECT 1"), /does not match/);
+      await using named = new Database(new Adapter({ url: service.url, tls: { ...tls, servername: "localhost" } }));
+      assert.equal(await named.isConnected(), right === "localhost");
     }
   }, PROGRAMS[engine]);
 }
@@ -220,3 +222,38 @@ systemTest("Without TLS, MySQLAdapter asks for the server's key on this machine 
     assert.deepEqual(packet, sent);
   }
 }, Deno.build.os === "linux");
+
+databaseTest("A large integer parameter stays a number", async ({ database, schema }) => {
+  await schema.create("t", (table) => table.bigInteger("n").nullable());
+  await Db.insert("t", [95, null, 2, 10].map((n) => ({ n }))).exec();
+  for (const last of [Number.MAX_SAFE_INTEGER, 2n ** 60n]) {
+    const rows = await database.select("SELECT COALESCE(n, ?) AS n FROM t ORDER BY 1", [last]);
+    assert.deepEqual(rows.map(({ n }) => n), [2, 10, 95, last]);
+  }
+});
+
+databaseTest("What may have been committed is never run again", async ({ url }) => {
+  await using database = new Database(new PostgresAdapter({ url, poolSize: 1 }));
+  await database.query("CREATE TABLE t (id serial)");
+  await database.query(
+    "CREATE PROCEDURE p(n int) LANGUAGE plpgsql AS $$ BEGIN INSERT INTO t DEFAULT VALUES; COMMIT; PERFORM 1 / n; END $$",
+  );
+  await database.query("CALL p(?)", [1]);
+  await assert.rejects(database.query("CALL p(?)", [0]), InvalidValueError);
+  // The column outgrows its sequence, which then cannot follow an explicit ID.
+  await database.query("ALTER TABLE t ALTER id TYPE bigint");
+  for (const id of [5, 3e9]) await database.query("INSERT INTO t (id) VALUES (?)", [id]);
+  assert.deepEqual((await database.select("SELECT id FROM t ORDER BY id")).map(({ id }) => id), [1, 2, 5, 3e9]);
+}, { engines: ["postgres"] });
+
+databaseTest("PostgreSQL keeps no statement that the cache has lost", async ({ url }) => {
+  await using database = new Database(new PostgresAdapter({ url, poolSize: 1, statementCache: 1 }));
+  await database.query("CREATE TABLE t (n int)");
+  for (let n = 0; n < 10; n++) {
+    await database.query("INSERT INTO t VALUES (?)", [n]);
+    await database.query("SELECT * FROM t");
+    await assert.rejects(database.query("EXECUTE missing"), QueryError);
+  }
+  assert.equal(await database.scalar("SELECT COUNT(*) FROM pg_prepared_statements"), 1);
+  await assert.rejects(database.transaction(() => database.query("ABORT")), /use transaction\(\)/);
+}, { engines: ["postgres"] });

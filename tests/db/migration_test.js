@@ -136,3 +136,17 @@ databaseTest("Seeds runs a seeder by class or name, or all, each in a transactio
   await assert.rejects(seeds.path(home.at("bad")).seed("Bad"), SeedError);
   assert.deepEqual(await itemNames(), ["term", "a", "b"]);
 }, FILES);
+
+databaseTest("A seeder with a constructor of its own still finds the files beside it", async ({ schema }) => {
+  await schema.create("t", (table) => table.integer("n"));
+  await using home = await folder({
+    "rows.csv": "n\n7\n",
+    "OwnSeeder.ts": `import { AbstractSeeder } from "@caldera/core";
+      export default class extends AbstractSeeder {
+        constructor(database) { super(database); }
+        run() { return this.importFile("t", "rows.csv"); }
+      }`,
+  });
+  await new Seeds().path(home.path).seed();
+  assert.deepEqual(await Db.select("t").fetchAll(), [{ n: 7 }]);
+}, { ignore: !hasPermissions });

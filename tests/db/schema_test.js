@@ -280,3 +280,23 @@ databaseTest("Column.collation(), a default of bytes and Key.onUpdate() take eff
   ]);
   assert.equal((await Db.select("parent").orderBy("name").fetchFirst()).name, "a");
 });
+
+databaseTest("Column.modify() keeps a length, precision and scale that it is not given", async ({ schema }) => {
+  await schema.create(
+    "t",
+    (table) => [table.string("a", 200), table.decimal("b", 20, 4), table.integer("c"), table.string("d", 9)],
+  );
+  const row = { a: "x".repeat(150), b: "1234567890123456.7891", c: 1, d: "d" };
+  await Db.insert("t", row).exec();
+  await schema.table("t", (table) => {
+    table.renameColumn("a", "z");
+    table.string("z").nullable().modify();
+    table.decimal("b").nullable().modify();
+    table.string("c").modify();
+    table.string("d", 5).modify();
+  });
+  const sizes = (await schema.getColumns("t")).map(({ type }) => /\(.*/.exec(type)[0].replace(" ", ""));
+  assert.deepEqual(sizes, ["(200)", "(20,4)", "(100)", "(5)"]);
+  assert.deepEqual(await Db.select("t").fetchFirst(), { z: row.a, b: row.b, c: "1", d: "d" });
+  await assert.rejects(schema.table("t", (table) => table.foreign("fk", "c")), /"fk" needs references\(/);
+});

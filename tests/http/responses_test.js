@@ -3,6 +3,7 @@ import {
   Db,
   download,
   eventStream,
+  Factory,
   html,
   HttpError,
   json,
@@ -128,4 +129,16 @@ Deno.test("eventStream() writes events that no data can forge, and ends its sour
   assert.equal(new TextDecoder().decode((await reader.read()).value), ":\n\n");
   await reader.cancel();
   await ended.promise;
+});
+
+Deno.test("eventStream() sends no heartbeat with an interval of 0 or Infinity", async () => {
+  async function* late() {
+    yield await new Promise((resolve) => setTimeout(resolve, 30, "a"));
+  }
+  for (const heartbeat of [0, Infinity]) assert.equal(await eventStream(late, { heartbeat }).text(), "data: a\n\n");
+});
+
+Deno.test("Factory.createUploadedFile() refuses a stream, whose name it would otherwise store", () => {
+  const factory = new Factory();
+  assert.throws(() => factory.createUploadedFile(factory.createStream("abc")), /blob\(\)/);
 });

@@ -314,6 +314,8 @@ systemTest("SmtpAdapter logs in over implicit TLS and STARTTLS, and in the clear
   assert.match(await attempt({ disabledCommands: ["STARTTLS"] }, {}), /^ SMTP.*allowInsecureAuth/);
   assert.equal(await attempt({ disabledCommands: ["STARTTLS"] }, { allowInsecureAuth: true }), "clear sent");
   assert.match(await attempt({ disabledCommands: ["STARTTLS"] }, { user: undefined, tls: true }), /^ SMTP.*STARTTLS/);
+  assert.match(await attempt({ cert, key }, { tls: { ca, servername: "a.example" } }), /^ SMTP.*does not match/);
+  assert.equal(await attempt({ cert, key }, { tls: false, allowInsecureAuth: true }), "clear sent");
   const byUrl = { url: "smtps://test:pAsSwOrD@127.0.0.1", user: undefined, password: undefined, tls: { ca } };
   assert.equal(await attempt({ cert, key, secure: true }, byUrl), "encrypted sent");
 }, program("openssl"));
@@ -327,6 +329,23 @@ systemTest("SmtpAdapter.close() waits for the messages on their way", async () =
   assert.equal(server.mails.length, 4);
   await Promise.all(sending);
 });
+
+systemTest("A timeout of 0 or Infinity is none, on every mail adapter", async () => {
+  await using smtp = await smtpServer();
+  await using api = mailjet([]);
+  for (const timeout of [0, Infinity]) {
+    for (
+      const adapter of [
+        new SmtpAdapter({ host: "127.0.0.1", port: smtp.port, timeout }),
+        new MailAdapter({ path: program("msmtp"), args: ["--host=127.0.0.1", `--port=${smtp.port}`], timeout }),
+        new MailjetAdapter({ key: "key", secret: "secret", endpoint: api.url, timeout }),
+      ]
+    ) {
+      await using mailer = new Mailer(adapter);
+      assert.deepEqual((await mailer.deliver(plain())).accepted, ["to@example.com"]);
+    }
+  }
+}, program("msmtp"));
 
 systemTest("SmtpAdapter gives up on a server that is silent or gone", async () => {
   using silent = Deno.listen({ hostname: "127.0.0.1", port: 0 });

@@ -116,10 +116,15 @@ systemTest(
     const url = `rediss://app:p%40ss@127.0.0.1:${redis.tlsPort}/3`;
     const tls = { ca: redis.ca };
     for (
-      const [options, reason] of [[{}, /certificate|issuer/i], [{ tls, host: "localhost" }, /does not match/], [{
-        tls,
-        password: "x",
-      }, /WRONGPASS/]]
+      const [options, reason] of [
+        [{}, /certificate|issuer/i],
+        [{ tls: { ...tls, servername: "a.example" } }, /does not match/],
+        [{ tls, host: "localhost" }, /does not match/],
+        [{
+          tls,
+          password: "x",
+        }, /WRONGPASS/],
+      ]
     ) {
       await using refused = new RedisSessionStore({ url, ...options });
       await assert.rejects(refused.read(A), reason);
