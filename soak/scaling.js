@@ -6,8 +6,10 @@ const router = new Router(undefined, { limits: { fields: 1e6 } });
 router.post("/", async (ctx) => void await ctx.body());
 router.get("/{a}-{b}-{c}x", () => {});
 router.get("/file", () => download(new URL(import.meta.url)));
-const post = (type, body) => () =>
-  router.fetch(request("/", { method: "POST", headers: { "content-type": type }, body }));
+const order = new Validation().condition("items.*.qty", "required|integer");
+router.post("/order", async (ctx) => void await ctx.validate(order));
+const post = (type, body, path = "/") => () =>
+  router.fetch(request(path, { method: "POST", headers: { "content-type": type }, body }));
 /** Work that may refuse its input, which is made before the timing starts. */
 const attempt = (make, work) => (n) => {
   const input = make(n);
@@ -35,12 +37,11 @@ const WORK = {
     for (let id = 0; id < n / 10; id++) router.get(`/r${id}/{id}`, () => {}).setName(`r${id}`);
     return router.fetch(request(router.route("r1", { id: 1 })));
   },
-  "validated items": (n) => {
-    const [validation, items] = [
-      new Validation().condition("items.*.qty", "required|integer"),
-      many(n, (qty) => ({ qty })),
-    ];
-    return () => validation.validate({ items });
+  "validated body": (n) => post("application/json", JSON.stringify({ items: many(n, (qty) => ({ qty })) }), "/order"),
+  // Alone, it does so little for each item that past some ten thousand the time is V8's, moving them to its old heap.
+  "validation alone": (n) => {
+    const items = many(n / 10, (qty) => ({ qty }));
+    return () => order.validate({ items });
   },
   "slugs": attempt((n) => `/${"{a".repeat(n * 10)}`, (text) => new Router().get(text, () => {})),
   "paths": attempt((n) => `/${"a-".repeat(n * 10)}`, (text) => router.fetch(request(text))),
