@@ -71,7 +71,7 @@ export function toEndpoint(owner: string, options: EndpointOptions, schemes: rea
     user: options.user ?? part(url?.username),
     password: options.password ?? part(url?.password),
     path: part(url?.pathname.slice(1)),
-    tls: tls === true ? {} : tls && checkTls(tls, host),
+    tls: tls === undefined || tls === false ? tls : checkTls(tls === true ? {} : tls, host),
   };
 }
 

@@ -70,6 +70,7 @@ Deno.test("Every server is named in the same way: by a URL, by its parts, or bot
         [{ host: "a.example", port: "http" }, /A port is a number/],
         [{ host: "a.example", tls: { servername: "b.example" } }, /IP address/],
         [{ url: undefined }, /needs a `url` or a `host`/],
+        [{ host: "a.example", tls: "" }, /tls takes its options as an object/],
         [{ url: "" }, /needs a `url` or a `host`/],
       ]
     ) {
