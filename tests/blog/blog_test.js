@@ -35,6 +35,9 @@ onEachEngine("The blog works end to end", async (engine, t) => {
     const failed = await ada.submit("/signup", { ...ADA, email: "nope" });
     assert.match(failed.html, /value="Ada &lt;b&gt;".*id="email-error">The email field must be a valid/s);
     assert.doesNotMatch(failed.html, /correct horse/);
+    assert.deepEqual(failed.html.match(/<input id="email"[^>]*>/)[0].match(/aria-invalid="\w*"/g), [
+      'aria-invalid="true"',
+    ]);
     assert.match((await ada.submit("/signup", ADA)).html, /Welcome, Ada &lt;b&gt;\./);
     assert.doesNotMatch((await ada.open("/")).html, /Welcome/);
     assert.match(await mails(), /To: .*<ada@example.com>/);

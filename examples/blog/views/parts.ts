@@ -20,9 +20,7 @@ export function field(label: string, name: string, type = "text", initial = ""):
   const value = Session.old(name) ?? initial;
   const error = Session.errors()[name]?.[0];
   const isInvalid = String(Boolean(error));
-  const attributes = html`id="${name}" name="${name}" aria-invalid="${isInvalid}" aria-invalid="${
-    String(Boolean(error))
-  }" aria-describedby="${name}-error"`;
+  const attributes = html`id="${name}" name="${name}" aria-invalid="${isInvalid}" aria-describedby="${name}-error"`;
   return html`
     <div class="field">
       <label for="${name}">${label}</label>
