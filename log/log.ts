@@ -5,6 +5,8 @@ import { currentWho, setWho } from "./who.ts";
 import type { AbstractLogWriter } from "./writer.ts";
 import { OutWriter } from "./writers/out.ts";
 
+const WITHOUT_WRITERS = new Logger([]);
+
 /** A logger itself, or one for these writers; with none given, for the console. */
 export function toLogger(given: Logger | readonly AbstractLogWriter[] = [new OutWriter()]): Logger {
   return given instanceof Logger ? given : new Logger(given);
@@ -13,7 +15,7 @@ export function toLogger(given: Logger | readonly AbstractLogWriter[] = [new Out
 function logger(): Logger {
   const reporter = reporterSlot.get() ?? reporterSlot.set(toLogger(), Scope.process);
   // Where logging is off, the slot holds a reporter that is no Logger.
-  return reporter instanceof Logger ? reporter : new Logger([]);
+  return reporter instanceof Logger ? reporter : WITHOUT_WRITERS;
 }
 
 /**

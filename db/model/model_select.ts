@@ -34,8 +34,10 @@ export class ModelSelect<M> extends ResultSet<RowOf<M>> {
   }
 
   /** All the rows, as models. */
-  override fetchAllObj<O = M>(type?: new (row: never) => O): Promise<O[]> {
-    return super.fetchAllObj((type ?? this.#type) as new (row: never) => O);
+  override async fetchAllObj<O = M>(type?: new (row: never) => O): Promise<O[]> {
+    if (type) return await super.fetchAllObj(type);
+    // A model hides its columns itself, so its rows need no `toJSON`.
+    return await this.instantiate(await this.fetchRows() as RowOf<M>[], this.#type) as O[];
   }
 
   /** The first row as a model, or `null`. */

@@ -1,4 +1,3 @@
-import type { Row } from "../adapter.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Delete } from "../query/delete.ts";
 import { Insert } from "../query/insert.ts";
@@ -139,7 +138,7 @@ export class Relation<M, Result> implements PromiseLike<Result> {
       const query = this.#query(keys.slice(start, start + KEYS_PER_QUERY));
       if (pivot) query.field(`${table}.*`).field(`${pivot.table}.${pivot.ownKey}`, OWNER);
       for (const key of keyColumnsOf(this.#type)) query.orderBy(`${table}.${key}`);
-      const rows = await query.fetchAll() as Row[];
+      const rows = await query.fetchRows();
       const models = (this.#type as unknown as typeof BaseModel).hydrate(
         pivot ? rows.map(({ [OWNER]: _, ...row }) => row) : rows,
       );

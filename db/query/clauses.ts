@@ -19,11 +19,13 @@ export interface Clauses {
   isDistinct?: boolean;
 }
 
-/** A copy of some clauses, or with none given, those of an empty query. */
-export function copyClauses(clauses?: Clauses): Clauses {
-  if (!clauses) {
-    return { fields: [], tables: [], from: [], joins: [], groups: [], having: new Conditions(), orders: [] };
-  }
+/** The clauses of a new query. */
+export function emptyClauses(): Clauses {
+  return { fields: [], tables: [], from: [], joins: [], groups: [], having: new Conditions(), orders: [] };
+}
+
+/** A copy that can change without changing these. */
+export function copyClauses(clauses: Clauses): Clauses {
   const { fields, tables, from, joins, groups, having, orders } = clauses;
   return {
     ...clauses,

@@ -2,7 +2,7 @@ import { checkOptions } from "../../core/mod.ts";
 import type { Row, Statement } from "../adapter.ts";
 import { InvalidQueryError } from "../errors.ts";
 import { Builder } from "./builder.ts";
-import { type Clauses, copyClauses, countable, sortTerm, term, writeSelect } from "./clauses.ts";
+import { type Clauses, copyClauses, countable, emptyClauses, sortTerm, term, writeSelect } from "./clauses.ts";
 import { Compiler, keepsType } from "./compiler.ts";
 import type { Subject } from "./conditions.ts";
 import { Expression } from "./expression.ts";
@@ -29,7 +29,7 @@ export interface LockOptions {
  * ```
  */
 export class Select<T extends object = Row> extends Builder {
-  #clauses = copyClauses();
+  #clauses = emptyClauses();
 
   /** Starts a query, on a table or subquery if one is given. */
   constructor(table?: string | Query, alias?: string | null) {
@@ -174,7 +174,15 @@ export class Select<T extends object = Row> extends Builder {
 
   /** All the rows. */
   async fetchAll(): Promise<T[]> {
-    return this.present((await this.getAdapter().execute(this.toSQL())).rows);
+    return this.present(await this.fetchRows());
+  }
+
+  /**
+   * All the rows as the adapter gives them, for making models.
+   * @internal
+   */
+  async fetchRows(): Promise<Row[]> {
+    return (await this.getAdapter().execute(this.toSQL())).rows;
   }
 
   /** All the rows; with a class, an instance made from each. */

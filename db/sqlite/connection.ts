@@ -170,16 +170,19 @@ export class SQLiteConnection implements Connection {
     this.#handle.exec("SELECT 1 FROM sqlite_master LIMIT 1");
   }
 
+  #readVersion(): unknown {
+    return this.#versionQuery.all([], true).rows[0][0];
+  }
+
   #hasNewSchema(): boolean {
-    const before = this.#version;
-    return before !== (this.#version = this.#versionQuery.all([], true).rows[0][0]);
+    return this.#readVersion() !== this.#version;
   }
 
   /** Forgets all that was known of the schema, and starts again from its present version. */
   #noteSchema(): void {
     this.#statements.clear();
     this.#types.clear();
-    this.#hasNewSchema();
+    this.#version = this.#readVersion();
     this.#reloadSchema();
   }
 }

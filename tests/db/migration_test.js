@@ -149,4 +149,4 @@ databaseTest("A seeder with a constructor of its own still finds the files besid
   });
   await new Seeds().path(home.path).seed();
   assert.deepEqual(await Db.select("t").fetchAll(), [{ n: 7 }]);
-}, { ignore: !hasPermissions });
+}, FILES);

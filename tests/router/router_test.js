@@ -11,7 +11,7 @@ import {
   Token,
   Url,
 } from "@caldera/core";
-import { call, request, status, testApp, text } from "../support/http.js";
+import { call, post, request, status, testApp, text } from "../support/http.js";
 
 const params = (ctx) => ctx.params;
 
@@ -231,8 +231,8 @@ Deno.test("Router refuses a result that JSON would turn into {}", async () => {
 Deno.test("Input.requireParam() gives one plain value, and never a client's own condition", async () => {
   const router = new Router();
   router.any("/", async () => [await Input.requireParam("id")]);
-  const ask = (query, init) => router.fetch(new Request(`http://localhost/${query}`, init));
-  const json = (body) => ({ method: "POST", headers: { "content-type": "application/json" }, body });
+  const ask = (query, init) => call(router, `/${query}`, init);
+  const json = (body) => post("application/json", body);
   assert.deepEqual([await (await ask("?id=5")).json(), await (await ask("", json('{"id":0}'))).json()], [["5"], [0]]);
   for (const response of [await ask("?id[role]=admin"), await ask("?id=1&id=2"), await ask("", json('{"id":{}}'))]) {
     assert.deepEqual([response.status, (await response.json()).detail], [400, "Send one plain value for: id."]);
@@ -247,9 +247,6 @@ Deno.test("Input.get(), Url.current() and ctx.bytes() read the same request", as
       ctx,
     ) => [await Input.get("a"), await Input.get("toString"), Url.current().search, (await ctx.bytes()).length],
   );
-  const request = new Request("http://localhost/?a=query", {
-    method: "POST",
-    body: new URLSearchParams({ a: "body" }),
-  });
-  assert.deepEqual(await (await router.fetch(request)).json(), ["body", null, "?a=query", 6]);
+  const response = await call(router, "/?a=query", { method: "POST", body: new URLSearchParams({ a: "body" }) });
+  assert.deepEqual(await response.json(), ["body", null, "?a=query", 6]);
 });
