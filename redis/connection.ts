@@ -8,7 +8,6 @@ import {
   load,
   type Needs,
   toEndpoint,
-  toTimeout,
 } from "../core/mod.ts";
 import { Line, type RedisClient } from "./line.ts";
 
@@ -86,7 +85,10 @@ export class RedisConnection {
   async #connect(): Promise<Line> {
     const { createClient } = await load(() => import("npm:@redis/client@^6.4.0"));
     const { host, port, user, password, path, tls } = this.#endpoint;
-    const socket = { host, port, reconnectStrategy: false, connectTimeout: toTimeout(this.#timeout) } as const;
+    // The driver's `connectTimeout` stays on the socket, where each read and write winds it up again. So there is none,
+    // and the signal closes a socket that is still connecting, which the driver's `destroy()` does not reach.
+    const connecting = new AbortController();
+    const socket = { host, port, reconnectStrategy: false, connectTimeout: 0, signal: connecting.signal } as const;
     const servername = isIpAddress(host) ? undefined : host;
     const client = createClient({
       socket: tls ? { ...socket, servername, ...tls, tls: true } : socket,
@@ -103,7 +105,10 @@ export class RedisConnection {
     client.on("error", () => {});
     const late = () => new this.#user.StoreError(`Redis at ${this.#address} did not answer in ${this.#timeout} s.`);
     const line = new Line(client, this.#timeout, late);
-    await line.inTime(client.connect());
+    await line.inTime(client.connect()).catch((error) => {
+      connecting.abort();
+      throw error;
+    });
     // A deadline's timer keeps the process running while a command is under way.
     client.unref();
     return line;
