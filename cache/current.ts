@@ -34,8 +34,14 @@ export class CacheSetup {
     return slot.set(this, scope);
   }
 
-  use<T>(work: (engine: Engine) => Promise<T>): Promise<T> {
-    return this.#engine ? work(this.#engine) : this.#loading.get().then(work);
+  use<T>(work: (engine: Engine) => T | Promise<T>): Promise<T> {
+    if (!this.#engine) return this.#loading.get().then(work);
+    // Promise.try() would wrap the work's own promise, which costs a hit two more turns.
+    try {
+      return Promise.resolve(work(this.#engine));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   async close(): Promise<void> {

@@ -26,11 +26,6 @@ export class Access {
     this.#pruner = new Pruner("Expired values of the cache", () => store.prune());
   }
 
-  /** Whether the store has just kept a caller waiting in vain. */
-  get isResting(): boolean {
-    return this.#restsUntil > 0 && performance.now() < this.#restsUntil;
-  }
-
   get isHeldUp(): boolean {
     return Boolean(this.#store.isHeldUp?.());
   }
@@ -39,19 +34,31 @@ export class Access {
     return (await this.#call(Promise.try(() => this.#store.read(keys)))).map((text) => text ?? undefined);
   }
 
-  /** What `use` makes of a key's text, or `rescue` of the store's fault. Each promise on this path shows in a hit's time. */
-  readOne<T>(
+  /**
+   * What `use` makes of a key's text, or what `doWithout` gives if the store is down or resting. This is a hit's path, where
+   * each promise shows in the time, so it makes one only if the store does.
+   */
+  peek<T>(
     key: string,
     use: (text: string | undefined) => T | Promise<T>,
-    rescue: (error: unknown) => T,
+    doWithout: () => T | Promise<T>,
   ): T | Promise<T> {
-    const texts = this.#store.read([key]);
+    if (this.#restsUntil > 0 && performance.now() < this.#restsUntil) return doWithout();
+    let texts: ReturnType<CacheStore["read"]>;
+    try {
+      texts = this.#store.read([key]);
+    } catch (error) {
+      texts = Promise.reject(error);
+    }
     if (Array.isArray(texts)) return use(texts[0] ?? undefined);
     const started = Date.now();
     return this.#inTime(texts).then((texts) => {
       this.#restsUntil = 0;
       return use(texts[0] ?? undefined);
-    }, (error) => rescue(this.#fail(error, started)));
+    }, (error) => {
+      this.tolerate(this.#fail(error, started));
+      return doWithout();
+    });
   }
 
   write(key: string, text: string, ttl: number): Promise<void> {

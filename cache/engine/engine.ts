@@ -31,9 +31,8 @@ export class Engine {
     this.#counters = new Counters(entries);
   }
 
-  async get(name: string): Promise<unknown> {
-    const found = await this.#entries.look(toKey("v", name));
-    return isFresh(found?.entry) ? found?.value : undefined;
+  get(name: string): unknown {
+    return this.#entries.look(toKey("v", name), (found) => isFresh(found?.entry) ? found?.value : undefined);
   }
 
   async set(name: string, value: unknown, options: CacheSetOptions): Promise<void> {
@@ -51,15 +50,15 @@ export class Engine {
     await this.#entries.uncommitted.hold(databases, key, text, () => access.write(key, text, ttl));
   }
 
-  async remember(name: string, options: RememberOptions, compute: () => unknown): Promise<unknown> {
+  remember(name: string, options: RememberOptions, compute: () => unknown): unknown {
     checkFunction("Cache.remember()", compute);
     const { ttl, stale, tags } = toTerms("Cache.remember()", options, ["ttl", "tags", "stale"]);
     const key = toKey("v", name);
-    let found = this.#entries.look(key);
-    if (found instanceof Promise) found = await found;
-    if (isFresh(found?.entry)) return found?.value;
-    const encoded = async () => this.#entries.encode(name, await compute());
-    return await this.#remembering.obtain({ key, ttl, stale, tags, compute: encoded }, found);
+    return this.#entries.look(key, (found) => {
+      if (isFresh(found?.entry)) return found?.value;
+      const encoded = async () => this.#entries.encode(name, await compute());
+      return this.#remembering.obtain({ key, ttl, stale, tags, compute: encoded }, found);
+    });
   }
 
   async increment(name: string, by: number, options: { ttl?: number }): Promise<number> {

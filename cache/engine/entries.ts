@@ -27,18 +27,12 @@ export class Entries {
     this.#codec = codec;
   }
 
-  /** Like {@linkcode Entries.find}, but it gives nothing for a store that is down, and a promise only if the store does. */
-  look(key: string): Found | undefined | Promise<Found | undefined> {
-    const { isResting, tolerate } = this.access;
-    try {
-      if (isResting) return undefined;
-      return this.access.readOne(key, (text) => {
-        const found = this.#judge(key, text);
-        return found instanceof Promise ? found.catch(tolerate) : found;
-      }, tolerate);
-    } catch (error) {
-      return tolerate(error);
-    }
+  /** What `use` makes of a key's contents, or of nothing if the store is down. It is a promise only if it must be. */
+  look<T>(key: string, use: (found?: Found) => T | Promise<T>): T | Promise<T> {
+    return this.access.peek(key, (text) => {
+      const found = this.#judge(key, text);
+      return found instanceof Promise ? found.catch(this.access.tolerate).then(use) : use(found);
+    }, use);
   }
 
   async find(key: string): Promise<Found> {

@@ -50,7 +50,7 @@ export class Remembering {
   async obtain(wish: Wish, found: Found | undefined): Promise<unknown> {
     const entries = this.#entries;
     const deadline = performance.now() / 1000 + PATIENCE_SECONDS;
-    for (; !isFresh(found?.entry); found = await entries.look(wish.key)) {
+    for (; !isFresh(found?.entry); found = await entries.look(wish.key, (found) => found)) {
       const databases = databasesInTransaction();
       if (found?.entry && Date.now() < found.entry.freshUntil + wish.stale * 1000) {
         this.#refresh(wish, found.text!);

@@ -79,6 +79,15 @@ Deno.test("An entry that is damaged, or of a later format, is a miss", async () 
   });
 });
 
+Deno.test("A store whose read() throws at once is left out, as one that rejects is", async () => {
+  const read = () => assert.fail("Broken");
+  await withCache(Object.assign(new MemoryCacheStore(), { read }), async (app) => {
+    assert.deepEqual([await Cache.get("key"), await Cache.remember("key", {}, () => 5)], [undefined, 5]);
+    await assert.rejects(Cache.remember("key", {}, () => assert.fail("Mine")), /Mine/);
+    assert.equal(app.logged.length, 1);
+  });
+});
+
 Deno.test("A store that answers late and in vain is left alone for a while", async () => {
   let reads = 0;
   const read = () => (reads++, sleep(1100).then(() => Promise.reject(new Error("Timeout"))));
