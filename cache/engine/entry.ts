@@ -23,15 +23,20 @@ export function formatEntry({ freshUntil, tags, data }: Entry): string {
 /** The entry, unless the text is a mark, or of another format. */
 export function parseEntry(text: string | undefined): Entry | undefined {
   if (!text?.startsWith(START)) return undefined;
-  const afterTime = text.indexOf(" ", START.length);
-  const beforeTags = text.indexOf(" ", afterTime + 1) + 1;
-  const end = text.indexOf("\n", beforeTags);
+  const end = text.indexOf("\n");
   try {
-    const tags = end === beforeTags ? [] : JSON.parse(text.slice(beforeTags, end));
-    return { freshUntil: Number(text.slice(START.length, afterTime)), tags, data: text.slice(end + 1) };
+    const tags = text[end - 1] === " " ? [] : JSON.parse(text.slice(text.indexOf("["), end));
+    return { freshUntil: readTime(text, START.length), tags, data: text.slice(end + 1) };
   } catch {
     return undefined;
   }
+}
+
+/** The whole number at a place, or `Infinity`. Every hit reads one, and `Number()` is slow for so many digits. */
+function readTime(text: string, at: number): number {
+  let time = 0;
+  for (let digit; (digit = text.charCodeAt(at) - 48) >= 0 && digit <= 9; at++) time = time * 10 + digit;
+  return text[at] === " " ? time : text.startsWith("Infinity ", at) ? Infinity : NaN;
 }
 
 /** A mark that others wait for. */
