@@ -54,7 +54,7 @@ export class Entries {
   }
 
   decode(data: string): unknown {
-    return data.startsWith(AS_JSON) ? JSON.parse(data.slice(1)) : this.#codec.parse(data);
+    return data[0] === AS_JSON ? JSON.parse(data.slice(1)) : this.#codec.parse(data);
   }
 
   /** The text of an entry whose `ttl` begins now. */

@@ -25,7 +25,7 @@ export function parseEntry(text: string | undefined): Entry | undefined {
   if (!text?.startsWith(START)) return undefined;
   const end = text.indexOf("\n");
   try {
-    const tags = text[end - 1] === " " ? [] : JSON.parse(text.slice(text.indexOf("["), end));
+    const tags = text[end - 1] === " " ? [] : JSON.parse(text.slice(text.indexOf("[["), end));
     return { freshUntil: readTime(text, START.length), tags, data: text.slice(end + 1) };
   } catch {
     return undefined;

@@ -2,7 +2,7 @@ import { checkOptions, sha256 } from "../../core/mod.ts";
 import { CacheError } from "../errors.ts";
 import type { RememberOptions } from "../options.ts";
 
-const PLAIN_KEY = /^[!-~]{1,190}$/;
+const MAX_PLAIN_LENGTH = 190;
 const MAX_TAGS = 32;
 /** A hundred years. More than that would not fit every store's clock. */
 const MAX_SECONDS = 3.2e9;
@@ -20,7 +20,17 @@ export function toKey(kind: "v" | "t" | "l", name: string): string {
     const what = { v: "A key of the cache", t: "A tag", l: "A lock's name" }[kind];
     throw new CacheError(`${what} must be some text, not ${Deno.inspect(name)}.`);
   }
-  return PLAIN_KEY.test(name) ? `${kind}:=${name}` : `${kind}:#${sha256(JSON.stringify(name))}`;
+  return isPlain(name) ? `${kind}:=${name}` : `${kind}:#${sha256(JSON.stringify(name))}`;
+}
+
+/** Whether a name is short, and all visible ASCII. Every hit asks, and a loop is quicker at it than a pattern. */
+function isPlain(name: string): boolean {
+  if (name.length > MAX_PLAIN_LENGTH) return false;
+  for (let at = 0; at < name.length; at++) {
+    const code = name.charCodeAt(at);
+    if (code < 0x21 || code > 0x7e) return false;
+  }
+  return true;
 }
 
 export function toTerms(owner: string, options: RememberOptions, known: readonly (keyof RememberOptions)[]): Terms {

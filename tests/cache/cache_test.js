@@ -65,10 +65,29 @@ Deno.test("A value over Deno KV's size is refused by set(), and only logged by r
     assert.deepEqual([await Cache.remember("page", {}, () => "small"), app.logged.length], ["small", 1]);
   }));
 
+Deno.test("A store gets a key as it is only if that is up to 190 visible ASCII characters", async () => {
+  const asked = [];
+  const [plain, hashed] = [["!", "~", "a".repeat(190)], [" ", "a\x7f", "a\n", "é", "a".repeat(191)]];
+  await withCache(Object.assign(new MemoryCacheStore(), { read: ([key]) => (asked.push(key), []) }), async () => {
+    for (const name of [...plain, ...hashed]) await Cache.get(name);
+  });
+  assert.deepEqual(asked.map((key) => key.replace(/^v:#[\da-f]{64}$/, "hashed")), [
+    ...plain.map((name) => `v:=${name}`),
+    ...hashed.map(() => "hashed"),
+  ]);
+});
+
 Deno.test("An entry that is damaged, or of a later format, is a miss", async () => {
   const store = new MemoryCacheStore();
   await withCache(store, async () => {
-    for (const text of ["junk", "1 value junk", "1 value Infinity a \n[[[", "2 value Infinity a \nj1"]) {
+    const heads = [
+      "2 value Infinity a ",
+      "1 value  a ",
+      "1 value 99999999999999x a ",
+      "1 value Infinity a 7",
+      "1 value Infinity a [[",
+    ];
+    for (const text of ["junk", "1 value junk", "1 value Infinity a \n[[[", ...heads.map((head) => `${head}\nj1`)]) {
       await store.write("v:=key", text, 60);
       assert.deepEqual([await Cache.get("key"), await Cache.remember("key", {}, () => 5), await Cache.get("key")], [
         undefined,
