@@ -41,7 +41,7 @@ export class StoreAccess {
     this.#pruner.nudge();
     // Within one process, taking turns spares the retries.
     return guard(() =>
-      this.#queue.run(key, async () => {
+      this.#queue.run([key], async () => {
         for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
           if (attempt > 1) await delay(Math.random() * attempt * 2);
           const current = attempt === 0 && believed ? believed.data : await this.read(key);

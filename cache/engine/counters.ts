@@ -22,7 +22,7 @@ export class Counters {
     if (!Number.isFinite(by)) throw new CacheError(`A counter changes by a number, not by ${Deno.inspect(by)}.`);
     const add = () => this.#add(name, key, by, ttl);
     // Taking turns spares the retries, but the one whose turn it is may be waiting for this transaction's connection.
-    return databasesInTransaction().length > 0 ? add() : this.#queue.run(key, add);
+    return databasesInTransaction().length > 0 ? add() : this.#queue.run([key], add);
   }
 
   async #add(name: string, key: string, by: number, ttl: number): Promise<number> {

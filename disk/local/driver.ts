@@ -1,4 +1,12 @@
-import { CalderaError, ignoreImpossible, ignoreMissing, messageOf, nodePath, streamFile } from "../../core/mod.ts";
+import {
+  CalderaError,
+  ignoreImpossible,
+  ignoreMissing,
+  KeyedQueue,
+  messageOf,
+  nodePath,
+  streamFile,
+} from "../../core/mod.ts";
 import type { DiskEntry } from "../abstract_disk.ts";
 import type { DiskDriver, StoredFile } from "../driver.ts";
 import { DiskError } from "../errors.ts";
@@ -12,7 +20,8 @@ export class LocalDriver implements DiskDriver {
   readonly #root: string;
   readonly #staging: Staging;
   readonly #types: TypeRecords;
-  readonly #turns = new Map<string, Promise<unknown>>();
+  /** Work on a key takes turns, so that a file and its type go together. */
+  readonly #turns = new KeyedQueue();
 
   constructor(root: string) {
     this.#root = root;
@@ -30,7 +39,7 @@ export class LocalDriver implements DiskDriver {
         throw error;
       }
     }
-    await this.#staging.write(watched(), (path) => this.#inTurn([key], () => this.#commit(path, key, type)))
+    await this.#staging.write(watched(), (path) => this.#turns.run([key], () => this.#commit(path, key, type)))
       .catch((error) => Promise.reject(broken ? broken.error : this.#failure(`write "${key}"`, error)));
   }
 
@@ -147,19 +156,8 @@ export class LocalDriver implements DiskDriver {
     return { at: key, info: await lstat(key) };
   }
 
-  /** Runs `work` after all earlier work on these keys, so that a file and its type go together. */
-  async #inTurn<T>(keys: string[], work: () => Promise<T>): Promise<T> {
-    const turn = Promise.allSettled(keys.map((key) => this.#turns.get(key))).then(work);
-    for (const key of keys) this.#turns.set(key, turn);
-    try {
-      return await turn;
-    } finally {
-      for (const key of keys) if (this.#turns.get(key) === turn) this.#turns.delete(key);
-    }
-  }
-
   #attempt<T>(action: string, keys: string[], work: () => Promise<T>): Promise<T> {
-    return this.#inTurn(keys, work).catch((error) => Promise.reject(this.#failure(action, error)));
+    return this.#turns.run(keys, work).catch((error) => Promise.reject(this.#failure(action, error)));
   }
 
   #failure(action: string, cause: unknown): Error {

@@ -87,7 +87,7 @@ export class FileSessionStore extends Resource implements SessionStore {
 
   /** Runs `work` under one of 16 locks, which other processes heed too and which die with their holder. */
   #locked<T>(key: string, work: (path: string) => Promise<T>): Promise<T> {
-    return this.#queue.run(key[0], async () => {
+    return this.#queue.run([key[0]], async () => {
       const path = this.#path(key);
       await Deno.mkdir(this.#directory, { recursive: true, mode: 0o700 });
       using lock = await Deno.open(nodePath().join(this.#directory, `.lock-${key[0]}`), {
