@@ -1,6 +1,5 @@
 import { CalderaError, report } from "../core/mod.ts";
-import { type Context, documented, type MiddlewareFunction } from "../http/mod.ts";
-import { servedRequest } from "./request.ts";
+import { type Context, documented, type MiddlewareFunction, servedRequest } from "../http/mod.ts";
 
 /** Something that a user may or may not do. A guest never may. */
 export interface Ability<User, Args extends unknown[]> {

@@ -1,11 +1,4 @@
-import { Scope } from "../core/mod.ts";
-import { Context, prefersHtml, withHeader } from "../http/mod.ts";
-
-/** The request being served, if there is one. */
-export function servedRequest(): Context | undefined {
-  const { origin } = Scope.current();
-  return origin instanceof Context ? origin : undefined;
-}
+import { type Context, prefersHtml, withHeader } from "../http/mod.ts";
 
 /** Whether a browser will show the answer as a page, where a script's request would only read it. */
 export function isPage({ received }: Context): boolean {

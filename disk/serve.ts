@@ -1,5 +1,5 @@
-import { checkOptions, Scope } from "../core/mod.ts";
-import { checkSignature, contentDisposition, Context, NotFoundError, sendFile, signUrl } from "../http/mod.ts";
+import { checkOptions } from "../core/mod.ts";
+import { checkSignature, contentDisposition, NotFoundError, sendFile, servedRequest, signUrl } from "../http/mod.ts";
 import type { AbstractDisk, DiskResponseOptions, DiskSendOptions, DiskUrlOptions } from "./abstract_disk.ts";
 import { currentSetup } from "./disk.ts";
 import type { DiskDriver, StoredFile } from "./driver.ts";
@@ -25,8 +25,7 @@ export async function respond(driver: DiskDriver, key: string, options: DiskResp
   if (file.encoding) headers["content-encoding"] = file.encoding;
   headers["x-content-type-options"] = "nosniff";
   if (!PASSIVE.test(headers["content-type"])) headers["content-security-policy"] = "sandbox; default-src 'none'";
-  const { origin } = Scope.current();
-  return sendFile(origin instanceof Context ? origin.request : undefined, toDiskFile(file), headers, file.version);
+  return sendFile(servedRequest()?.request, toDiskFile(file), headers, file.version);
 }
 
 export async function temporaryUrl(

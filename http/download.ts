@@ -1,5 +1,5 @@
-import { checkOptions, nodePath, openFile, Scope, toPath } from "../core/mod.ts";
-import { Context } from "./context.ts";
+import { checkOptions, nodePath, openFile, toPath } from "../core/mod.ts";
+import { servedRequest } from "./context.ts";
 import { NotFoundError } from "./errors.ts";
 import { contentTypeOf, sendFile } from "./send_file.ts";
 import { httpText } from "./texts.ts";
@@ -36,8 +36,7 @@ export async function download(
   if (path === undefined) return new Response(source as BodyInit, { headers });
   const file = await openFile(path);
   if (!file) throw new NotFoundError(httpText("file.missing"));
-  const { origin } = Scope.current();
-  return sendFile(origin instanceof Context ? origin.request : undefined, file, headers);
+  return sendFile(servedRequest()?.request, file, headers);
 }
 
 /** The `Content-Disposition` for a file's name, which may hold any character. */

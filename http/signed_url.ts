@@ -1,6 +1,6 @@
-import { CalderaError, checkOptions, nodeCrypto, safeEqual, Scope, Slot } from "../core/mod.ts";
+import { CalderaError, checkOptions, nodeCrypto, safeEqual, Slot } from "../core/mod.ts";
 import type { MiddlewareFunction } from "./chain.ts";
-import { Context } from "./context.ts";
+import { servedRequest } from "./context.ts";
 import { HttpError } from "./errors.ts";
 import { checkHttpOptions } from "./options.ts";
 import { httpText } from "./texts.ts";
@@ -63,8 +63,7 @@ export function checkSignature(url: URL, keys?: readonly string[]): void {
 }
 
 function keysInForce(given: readonly string[] | undefined): readonly string[] {
-  const { origin } = Scope.current();
-  const keys = given ?? (origin instanceof Context ? origin.options.keys : undefined) ?? signingKeysSlot.get();
+  const keys = given ?? servedRequest()?.options.keys ?? signingKeysSlot.get();
   if (!keys?.length) throw new CalderaError("Signed URLs need a key. Set `keys` on the Application or Router.");
   return keys;
 }

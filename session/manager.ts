@@ -1,5 +1,5 @@
 import { checkOptions, codec, noteIfProcessLocal, report, Scope, sha256, Slot } from "../core/mod.ts";
-import { Context, formKeeperSlot, withDefaultHeaders, withHeader } from "../http/mod.ts";
+import { type Context, formKeeperSlot, servedRequest, withDefaultHeaders, withHeader } from "../http/mod.ts";
 import { ActiveSession } from "./active_session.ts";
 import { deadlineOf, type SessionConfig, sessionCookie, type SessionOptions, toSessionConfig } from "./config.ts";
 import { SessionError } from "./errors.ts";
@@ -98,26 +98,26 @@ export class SessionManager {
   };
 
   #hold(): Holder {
-    const { owner, origin } = Scope.current();
+    const [{ owner }, ctx] = [Scope.current(), servedRequest()];
     const holder = holderSlot.set<Holder>({
       loading: undefined,
       session: undefined,
       wasDestroyed: false,
       isLate: false,
     }, owner);
-    if (!(origin instanceof Context)) owner.onEnd(() => holder.session?.close().catch(reportUnsaved));
-    else if (origin.isAnswered) holder.isLate = true;
-    else origin.onResponse((response) => this.#finish(holder, origin, response));
+    if (!ctx) owner.onEnd(() => holder.session?.close().catch(reportUnsaved));
+    else if (ctx.isAnswered) holder.isLate = true;
+    else ctx.onResponse((response) => this.#finish(holder, ctx, response));
     return holder;
   }
 
   #idFromClient(): string | undefined {
-    const { origin } = Scope.current();
-    if (!(origin instanceof Context)) return undefined;
+    const ctx = servedRequest();
+    if (!ctx) return undefined;
     const { transport, sessionName } = this.config;
     return (transport.type === "header"
-      ? origin.request.headers.get(transport.headerName)
-      : origin.cookies.get(sessionName)) || undefined;
+      ? ctx.request.headers.get(transport.headerName)
+      : ctx.cookies.get(sessionName)) || undefined;
   }
 
   async #load(id: string | undefined, adopts: boolean): Promise<ActiveSession> {

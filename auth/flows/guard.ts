@@ -1,10 +1,10 @@
-import { type Context, HttpError, isFromStranger, redirect } from "../../http/mod.ts";
+import { type Context, HttpError, isFromStranger, redirect, servedRequest } from "../../http/mod.ts";
 import { Session } from "../../session/mod.ts";
 import type { AuthRequiredOptions } from "../calls.ts";
 import { UnauthenticatedError } from "../errors.ts";
 import type { Kit } from "../kit.ts";
 import { ACTOR_HEADER, actors } from "../part.ts";
-import { isPage, pageToReturnTo, servedRequest, unstored } from "../request.ts";
+import { isPage, pageToReturnTo, unstored } from "../request.ts";
 import type { Account } from "../settings.ts";
 import { say } from "../texts.ts";
 import { bearerOf, identify, type Identity } from "./identity.ts";

@@ -1,10 +1,9 @@
 import { reportFailure, Scope } from "../../core/mod.ts";
-import type { Context, Cookie } from "../../http/mod.ts";
+import { type Context, type Cookie, servedRequest } from "../../http/mod.ts";
 import { Log } from "../../log/mod.ts";
 import { Session, sessionCookie } from "../../session/mod.ts";
 import type { Kit } from "../kit.ts";
 import { ACTOR_HEADER, actors } from "../part.ts";
-import { servedRequest } from "../request.ts";
 import type { Account } from "../settings.ts";
 import type { AuthRecord } from "../store/records.ts";
 import { idOf, keyIn } from "../store/secret.ts";

@@ -1,10 +1,9 @@
-import { Context, HttpError } from "../../http/mod.ts";
+import { Context, HttpError, servedRequest } from "../../http/mod.ts";
 import { Session } from "../../session/mod.ts";
 import type { LoginOptions, LoginResult } from "../calls.ts";
 import { UnauthenticatedError } from "../errors.ts";
 import type { Kit } from "../kit.ts";
 import { ACTOR_HEADER, actors } from "../part.ts";
-import { servedRequest } from "../request.ts";
 import type { Account } from "../settings.ts";
 import { idOf, newSecret, type Purpose } from "../store/secret.ts";
 import { say } from "../texts.ts";

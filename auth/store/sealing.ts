@@ -1,7 +1,6 @@
 import { fromBase64Url, nodeCrypto, toBase64Url } from "../../core/mod.ts";
-import { signingKeysSlot } from "../../http/mod.ts";
+import { servedRequest, signingKeysSlot } from "../../http/mod.ts";
 import { AuthError } from "../errors.ts";
-import { servedRequest } from "../request.ts";
 
 const encoder = new TextEncoder();
 

@@ -1,9 +1,8 @@
 import { sha256 } from "../../core/mod.ts";
 import { withSpareConnection } from "../../db/mod.ts";
-import { HttpError } from "../../http/mod.ts";
+import { HttpError, servedRequest } from "../../http/mod.ts";
 import { networkOf } from "../../session/mod.ts";
 import type { AuthLimit } from "../options.ts";
-import { servedRequest } from "../request.ts";
 import type { Settings } from "../settings.ts";
 import { say } from "../texts.ts";
 import { Records } from "./records.ts";
