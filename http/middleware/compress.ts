@@ -3,6 +3,7 @@ import type { MiddlewareFunction } from "../chain.ts";
 import { acceptedEncodings, varyingByEncoding } from "../content_encoding.ts";
 import { hasBody, isStreamed, withBody } from "../response_body.ts";
 import { fullLengthSlot } from "../send_file.ts";
+import { unsentSlot } from "./etag.ts";
 
 /** Options for {@linkcode compress}. */
 export interface CompressOptions {
@@ -28,7 +29,8 @@ export function compress(options: CompressOptions = {}): MiddlewareFunction {
     // A handler's own 304 need not tell its type, but the tag that the client sent shows what it was given.
     const isHeldCompressed = plain.status === 304 &&
       Boolean(ctx.request.headers.get("if-none-match")?.includes(`W/${plain.headers.get("etag")}`));
-    if (!isHeldCompressed && !isCompressible(plain, threshold)) return plain;
+    const whole = plain.status === 304 && unsentSlot.local() || plain;
+    if (!isHeldCompressed && !isCompressible(whole, threshold)) return plain;
     const response = varyingByEncoding(plain);
     if (!encoding || response.status === 206) return response;
     if (response.status === 304) return isHeldCompressed || fullLengthSlot.local() ? asCompressed(response) : response;

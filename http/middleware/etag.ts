@@ -1,9 +1,12 @@
-import { CalderaError, nodeCrypto } from "../../core/mod.ts";
+import { CalderaError, nodeCrypto, Slot } from "../../core/mod.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import { hasBody, isStreamed, withBody } from "../response_body.ts";
 
 /** What describes a body, which a 304 does not have. */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language", "content-disposition"];
+
+/** The response that `etag()` has answered with a 304, which no longer tells its type or length. */
+export const unsentSlot: Slot<Response> = new Slot();
 
 const opaque = (tag: string) => tag.replace(/^W\//, "");
 
@@ -28,7 +31,7 @@ export function etag(): MiddlewareFunction {
     const tag = opaque(response.headers.get("etag")!);
     if (!held?.some((given) => given === "*" || opaque(given) === tag)) return response;
 
-    await response.body?.cancel();
+    await unsentSlot.set(response).body?.cancel();
     const unchanged = new Response(null, { status: 304, headers: response.headers });
     for (const name of BODY_HEADERS) unchanged.headers.delete(name);
     // A new nonce would replace that of the page which the client has.

@@ -60,6 +60,24 @@ Deno.test("etag() under compress() gives a weak tag that holds, until the page c
   assert.equal((await app.ask("/page/b", { "if-none-match": tag })).status, 200);
 });
 
+Deno.test("etag() under compress() gives a 304 the Vary of its 200, in any encoding", async () => {
+  await using app = testApp().with(compress(), etag());
+  app.router.get("/long", () => "x".repeat(3000));
+  app.router.get("/short", () => "x");
+  app.router.get("/image", () => new Response(new Uint8Array(3000), { headers: { "content-type": "image/png" } }));
+  for (const path of ["/long", "/short", "/image"]) {
+    for (const encoding of ["gzip", "identity"]) {
+      const ask = (headers) =>
+        app.fetch(new Request(`http://localhost${path}`, { headers: { "accept-encoding": encoding, ...headers } }));
+      const whole = await ask();
+      await whole.bytes();
+      const unchanged = await ask({ "if-none-match": whole.headers.get("etag") });
+      const told = ({ headers }) => [path, encoding, headers.get("vary"), headers.get("etag")];
+      assert.deepEqual([unchanged.status, told(unchanged)], [304, told(whole)]);
+    }
+  }
+});
+
 Deno.test("etag() leaves streams, errors, no-store and other methods alone", async () => {
   await using app = taggedApp();
   for (
