@@ -20,6 +20,8 @@ export interface RedisUser {
   StoreError: ErrorClass;
 }
 
+const asItIs = (answer: unknown) => answer;
+
 /** One connection to Redis, made at first use. While Redis is down commands fail at once, and each tries to reconnect. */
 export class RedisConnection {
   readonly #user: RedisUser;
@@ -28,6 +30,8 @@ export class RedisConnection {
   #line = new Lazy(() => this.#connect());
   /** The line that was last given out, which spares a command the wait for a promise. */
   #latest: Line | undefined;
+  /** Gives up the connection that is being made. */
+  #connecting: AbortController | undefined;
 
   /** `timeout` is the seconds to wait for a connection, and for each answer. 0 is no limit. */
   constructor(user: RedisUser, options: EndpointOptions & { timeout?: number }) {
@@ -40,12 +44,19 @@ export class RedisConnection {
     this.#user = user;
     this.#endpoint = { ...endpoint, port, tls: tls ?? (endpoint.scheme === "rediss" && {}) };
     this.#timeout = (options.timeout ?? 3) || Infinity;
+    if (!(this.#timeout > 0)) {
+      throw new user.OptionError(
+        `${user.name}: timeout must be seconds, 0 or more, not ${Deno.inspect(options.timeout)}.`,
+      );
+    }
   }
 
-  /** Closes the connection. */
+  /** Closes the connection at once, which fails the commands that wait. */
   async close(): Promise<void> {
+    const closed = () => new this.#user.StoreError(`${this.#user.name} was closed before Redis had answered.`);
     this.#latest = undefined;
-    (await this.#line.take())?.cut();
+    this.#connecting?.abort(closed());
+    (await this.#line.take())?.cut(closed);
   }
 
   /** The server's address, and the environment, which the driver reads as it loads. */
@@ -57,21 +68,30 @@ export class RedisConnection {
     return formatAddress(this.#endpoint.host, this.#endpoint.port);
   }
 
-  /** Sends a command, and gives its answer. */
+  /** Sends a command, and gives its answer. It is never sent twice. */
   send(...command: string[]): Promise<unknown> {
-    return this.ask(command, (answer) => answer);
+    const line = this.#latest;
+    return line?.client.isReady ? line.send(command, asItIs) : this.#sendAnew(command, asItIs);
   }
 
-  /** Like {@linkcode RedisConnection.send}, but it gives what `read` makes of the answer, with no promise more. */
+  /**
+   * Sends a command that changes nothing, and gives what `read` makes of the answer, with no promise more. A connection
+   * that was dropped while it was idle may show it only now, so then the command goes once more, on a new one.
+   */
   ask<T>(command: string[], read: (answer: unknown) => T): Promise<T> {
     const line = this.#latest;
-    return line?.client.isReady ? line.send(command, read) : this.#reconnect().then((line) => line.send(command, read));
+    const anew = () => this.#sendAnew(command, read);
+    return line?.client.isReady ? line.send(command, read, anew) : anew();
   }
 
   /** Runs work on the driver's client, within one timeout. After an outage that is another client. */
   async use<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
     const line = this.#latest?.client.isReady ? this.#latest : await this.#reconnect();
     return await line.inTime(work(line.client));
+  }
+
+  async #sendAnew<T>(command: string[], read: (answer: unknown) => T): Promise<T> {
+    return await (await this.#reconnect()).send(command, read);
   }
 
   async #reconnect(): Promise<Line> {
@@ -83,12 +103,14 @@ export class RedisConnection {
   }
 
   async #connect(): Promise<Line> {
+    const connecting = this.#connecting = new AbortController();
+    const { signal } = connecting;
     const { createClient } = await load(() => import("npm:@redis/client@^6.4.0"));
+    signal.throwIfAborted();
     const { host, port, user, password, path, tls } = this.#endpoint;
     // The driver's `connectTimeout` stays on the socket, where each read and write winds it up again. So there is none,
     // and the signal closes a socket that is still connecting, which the driver's `destroy()` does not reach.
-    const connecting = new AbortController();
-    const socket = { host, port, reconnectStrategy: false, connectTimeout: 0, signal: connecting.signal } as const;
+    const socket = { host, port, reconnectStrategy: false, connectTimeout: 0, signal } as const;
     const servername = isIpAddress(host) ? undefined : host;
     const client = createClient({
       socket: tls ? { ...socket, servername, ...tls, tls: true } : socket,
@@ -105,10 +127,14 @@ export class RedisConnection {
     client.on("error", () => {});
     const late = () => new this.#user.StoreError(`Redis at ${this.#address} did not answer in ${this.#timeout} s.`);
     const line = new Line(client, this.#timeout, late);
-    await line.inTime(client.connect()).catch((error) => {
-      connecting.abort();
-      throw error;
-    });
+    try {
+      await line.inTime(client.connect());
+    } catch (error) {
+      connecting.abort(error);
+      throw signal.reason;
+    } finally {
+      if (this.#connecting === connecting) this.#connecting = undefined;
+    }
     // A deadline's timer keeps the process running while a command is under way.
     client.unref();
     return line;

@@ -22,7 +22,8 @@ export class Line {
   readonly #seconds: number;
   readonly #late: () => Error;
   readonly #watchdog: Watchdog;
-  #isTimedOut = false;
+  /** Makes the error of the commands that were waiting, if the line was cut on purpose. */
+  #reason: (() => Error) | undefined;
 
   constructor(client: RedisClient, seconds: number, late: () => Error) {
     this.client = client;
@@ -31,11 +32,14 @@ export class Line {
     this.#watchdog = new Watchdog(seconds, () => this.#timeOut());
   }
 
-  /** Sends a command, and gives what `read` makes of its answer. */
-  send<T>(command: string[], read: (answer: unknown) => T): Promise<T> {
+  /** Sends a command, and gives what `read` makes of its answer. If the socket breaks under it, `again` takes over. */
+  send<T>(command: string[], read: (answer: unknown) => T, again?: () => Promise<T>): Promise<T> {
     const answer = this.client.sendCommand(command);
     this.#watchdog.noteSent();
-    return answer.then((answer) => (this.#watchdog.noteAnswered(), read(answer)), this.#failSent);
+    return answer.then((answer) => (this.#watchdog.noteAnswered(), read(answer)), (error) => {
+      this.#watchdog.noteAnswered();
+      return again && !this.#reason && !this.client.isReady ? again() : this.#fail(error);
+    });
   }
 
   /** Settles as `work` does, within one timeout for all of it. */
@@ -44,21 +48,19 @@ export class Line {
   }
 
   /** Closes the socket, which fails every command that waits. */
-  cut(): void {
+  cut(reason?: () => Error): void {
+    this.#reason ??= reason;
     this.#watchdog.stop();
     if (this.client.isOpen) this.client.destroy();
   }
 
   #timeOut(): Error {
-    this.#isTimedOut = true;
-    this.cut();
+    this.cut(this.#late);
     return this.#late();
   }
 
-  readonly #failSent = (error: unknown): never => (this.#watchdog.noteAnswered(), this.#fail(error));
-
   readonly #fail = (error: unknown): never => {
     if (NEEDS_NEW_CONNECTION.test(messageOf(error))) this.cut();
-    throw this.#isTimedOut ? this.#late() : error;
+    throw this.#reason?.() ?? error;
   };
 }

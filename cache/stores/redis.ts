@@ -45,7 +45,7 @@ export class RedisCacheStore extends Resource implements CacheStore {
     const [prefix, redis] = [this.#prefix, this.#redis];
     // One key is a hit's case, and its plain answer is quicker to make and to read than a list.
     if (keys.length === 1) return redis.ask(["GET", prefix + keys[0]], toList);
-    return redis.send("MGET", ...keys.map((key) => prefix + key)) as Promise<(string | null)[]>;
+    return redis.ask(["MGET", ...keys.map((key) => prefix + key)], (texts) => texts as (string | null)[]);
   }
 
   /** Stores text. */

@@ -36,8 +36,8 @@ export class RedisSessionStore extends Resource implements SessionStore {
   }
 
   /** The data, unless it is missing or expired. */
-  async read(key: string): Promise<string | undefined> {
-    return await this.#redis.send("GET", this.#prefix + key) as string | null ?? undefined;
+  read(key: string): Promise<string | undefined> {
+    return this.#redis.ask(["GET", this.#prefix + key], (data) => data as string | null ?? undefined);
   }
 
   /** Stores the data if the present data is `expected`. */

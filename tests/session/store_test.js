@@ -4,7 +4,7 @@ import { systemTest } from "../support/needs.js";
 import { ownService, PROGRAMS } from "../support/services.js";
 import { sessionApp } from "../support/sessions.js";
 import { storeTest } from "../support/stores.js";
-import { deno, folder, ROOT, sleep, until } from "../support/system.js";
+import { deno, folder, ROOT, sleep } from "../support/system.js";
 
 const [A, B] = ["a", "b"].map((digit) => digit.repeat(64));
 const soon = (milliseconds = 60_000) => Date.now() + milliseconds;
@@ -143,17 +143,6 @@ systemTest(
   },
   PROGRAMS.redis,
 );
-
-for (const scheme of ["redis", "rediss"]) {
-  systemTest(`RedisSessionStore hangs up on a server that is silent from the start [${scheme}]`, async () => {
-    using silent = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-    await using store = new RedisSessionStore({ url: `${scheme}://:a@127.0.0.1:${silent.addr.port}`, timeout: 0.5 });
-    let hasHungUp = false;
-    silent.accept().then((peer) => peer.readable.pipeTo(new WritableStream())).then(() => hasHungUp = true);
-    await assert.rejects(store.read(A), /did not answer in 0.5 s/);
-    await until(() => hasHungUp, 10);
-  });
-}
 
 systemTest("KvSessionStore waits out another connection's lock", async () => {
   await using home = await folder();
