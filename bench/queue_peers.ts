@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Application, Db, Schema } from "@caldera/core";
+import { sleep } from "../tests/support/system.js";
 
 /** Puts so many jobs that do nothing in a queue, works them all, and gives the jobs a second. Only the working is timed. */
 export type Side = (jobs: number) => Promise<number>;
@@ -34,7 +35,7 @@ export function graphile(url: string, concurrency: number, isBatched: boolean): 
     });
     await utils.release();
     // Its connections close a moment later, and would throw if their database were dropped first.
-    await new Promise((resolve) => setTimeout(resolve, 200));
+    await sleep(200);
     return rate;
   };
 }

@@ -31,7 +31,8 @@ export function etag(): MiddlewareFunction {
     const tag = opaque(response.headers.get("etag")!);
     if (!held?.some((given) => given === "*" || opaque(given) === tag)) return response;
 
-    await unsentSlot.set(response).body?.cancel();
+    unsentSlot.set(response);
+    await response.body?.cancel();
     const unchanged = new Response(null, { status: 304, headers: response.headers });
     for (const name of BODY_HEADERS) unchanged.headers.delete(name);
     // A new nonce would replace that of the page which the client has.

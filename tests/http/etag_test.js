@@ -61,14 +61,13 @@ Deno.test("etag() under compress() gives a weak tag that holds, until the page c
 });
 
 Deno.test("etag() under compress() gives a 304 the Vary of its 200, in any encoding", async () => {
-  await using app = testApp().with(compress(), etag());
+  await using app = taggedApp();
   app.router.get("/long", () => "x".repeat(3000));
   app.router.get("/short", () => "x");
   app.router.get("/image", () => new Response(new Uint8Array(3000), { headers: { "content-type": "image/png" } }));
   for (const path of ["/long", "/short", "/image"]) {
     for (const encoding of ["gzip", "identity"]) {
-      const ask = (headers) =>
-        app.fetch(new Request(`http://localhost${path}`, { headers: { "accept-encoding": encoding, ...headers } }));
+      const ask = (headers) => app.ask(path, { "accept-encoding": encoding, ...headers });
       const whole = await ask();
       await whole.bytes();
       const unchanged = await ask({ "if-none-match": whole.headers.get("etag") });
