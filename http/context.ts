@@ -4,7 +4,7 @@ import {
   groupIssues,
   loggablePath,
   report,
-  Scope,
+  type Scope,
   type ServiceKey,
   type StandardSchema,
   ValidationError,
@@ -257,10 +257,4 @@ export class Context<Params = Record<string, string>> {
 /** Without a `Host`, Deno writes the socket's path in its place. */
 function toWebOrigin(_: string, scheme: string, socketPath: string | undefined): string {
   return `${scheme}://${socketPath ? "localhost" : ""}`;
-}
-
-/** The request being served, if there is one. */
-export function servedRequest(): Context | undefined {
-  const { origin } = Scope.current();
-  return origin instanceof Context ? origin : undefined;
 }

@@ -1,5 +1,5 @@
 import { checkOptions, nodePath, openFile, toPath } from "../core/mod.ts";
-import { servedRequest } from "./context.ts";
+import { servedRequest } from "./current_context.ts";
 import { NotFoundError } from "./errors.ts";
 import { contentTypeOf, sendFile } from "./send_file.ts";
 import { httpText } from "./texts.ts";

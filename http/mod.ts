@@ -15,6 +15,7 @@ export * from "./context.ts";
 export * from "./cookie.ts";
 export * from "./cookie_jar.ts";
 export * from "./cross_origin.ts";
+export { servedRequest } from "./current_context.ts";
 export * from "./documented.ts";
 export * from "./download.ts";
 export * from "./errors.ts";

@@ -1,5 +1,4 @@
-import { Scope } from "../core/mod.ts";
-import type { Context } from "./context.ts";
+import { servedRequest } from "./current_context.ts";
 import { HttpError } from "./errors.ts";
 import { httpText } from "./texts.ts";
 
@@ -14,7 +13,7 @@ export function redirect(to: string | URL, status: 301 | 302 | 303 | 307 | 308 =
 function localTarget(target: string): string {
   if (/^[a-z][a-z\d+.-]*:/i.test(target)) {
     const url = URL.parse(target);
-    if (url && url.origin === (Scope.current().origin as Context | undefined)?.url.origin) return url.href;
+    if (url && url.origin === servedRequest()?.url.origin) return url.href;
     throw new HttpError(400, httpText("foreign_redirect"));
   }
   return target.toWellFormed().replace(/^[/\\]+/, "/").replace(/[^!-[\]-~]+/g, encodeURIComponent);

@@ -1,6 +1,6 @@
 import { CalderaError, checkOptions, nodeCrypto, safeEqual, Slot } from "../core/mod.ts";
 import type { MiddlewareFunction } from "./chain.ts";
-import { servedRequest } from "./context.ts";
+import { servedRequest } from "./current_context.ts";
 import { HttpError } from "./errors.ts";
 import { checkHttpOptions } from "./options.ts";
 import { httpText } from "./texts.ts";
@@ -18,6 +18,11 @@ const NO_ORIGIN = "http://caldera.invalid";
 
 /** Holds the application's keys, for code that serves no request. */
 export const signingKeysSlot: Slot<readonly string[]> = new Slot();
+
+/** The keys of the request's router, or else of the application, newest first. */
+export function applicationKeys(): readonly string[] {
+  return servedRequest()?.options.keys ?? signingKeysSlot.get() ?? [];
+}
 
 /**
  * Adds `expires` and `signature` to a URL, or to a path from the root of the site, for {@linkcode requireSignature} to
@@ -63,8 +68,8 @@ export function checkSignature(url: URL, keys?: readonly string[]): void {
 }
 
 function keysInForce(given: readonly string[] | undefined): readonly string[] {
-  const keys = given ?? servedRequest()?.options.keys ?? signingKeysSlot.get();
-  if (!keys?.length) throw new CalderaError("Signed URLs need a key. Set `keys` on the Application or Router.");
+  const keys = given ?? applicationKeys();
+  if (!keys.length) throw new CalderaError("Signed URLs need a key. Set `keys` on the Application or Router.");
   return keys;
 }
 

@@ -1,13 +1,8 @@
 import { fromBase64Url, nodeCrypto, toBase64Url } from "../../core/mod.ts";
-import { servedRequest, signingKeysSlot } from "../../http/mod.ts";
+import { applicationKeys } from "../../http/mod.ts";
 import { AuthError } from "../errors.ts";
 
 const encoder = new TextEncoder();
-
-/** The application's keys, newest first. */
-function applicationKeys(): readonly string[] {
-  return servedRequest()?.options.keys ?? signingKeysSlot.get() ?? [];
-}
 
 /** Encrypts text with the newest key, so that it opens for this owner alone. */
 export async function seal(text: string, owner: string): Promise<string> {

@@ -1,9 +1,10 @@
-import { CalderaError, checkOptions, randomToken, safeEqual, Scope, sha256, Slot } from "../../core/mod.ts";
+import { CalderaError, checkOptions, randomToken, safeEqual, sha256, Slot } from "../../core/mod.ts";
 import { hasFormBody } from "../body/body.ts";
 import type { MiddlewareFunction } from "../chain.ts";
 import type { Context } from "../context.ts";
 import { Cookie } from "../cookie.ts";
 import { isFromStranger } from "../cross_origin.ts";
+import { servedRequest } from "../current_context.ts";
 import { HttpError } from "../errors.ts";
 import { type Html, html } from "../html.ts";
 import { httpText } from "../texts.ts";
@@ -80,6 +81,6 @@ export function csrfToken(): string {
 
 /** The hidden input that carries a token in a form. An error's page may come before {@linkcode csrf}, and then gets none. */
 export function csrfField(): Html {
-  if (!hasCsrf() && (Scope.current().origin as Context | undefined)?.error !== undefined) return html``;
+  if (!hasCsrf() && servedRequest()?.error !== undefined) return html``;
   return html`<input type="hidden" name="${FIELD}" value="${csrfToken()}">`;
 }
